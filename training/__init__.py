@@ -1,0 +1,1 @@
+"""How the weights in beatscale/network are made. Not installed; run `python -m training`."""

@@ -1,0 +1,59 @@
+"""Render a score with FluidSynth's library, which keeps the sound fonts loaded between scores."""
+
+from __future__ import annotations
+
+import ctypes
+import ctypes.util
+import functools
+
+import numpy as np
+
+from .score import DRUMS, Score
+
+RATE = 44100
+SOUND_FONTS = [
+    b"/usr/share/sounds/sf2/FluidR3_GM.sf2",
+    b"/usr/share/sounds/sf3/MuseScore_General_Lite.sf3",
+]
+DRUM_KITS = [0, 0, 8, 16, 24, 25, 32, 40]
+VOLUME, PAN, REVERB, ALL_SOUND_OFF = 7, 10, 91, 120
+
+
+@functools.cache
+def _open() -> tuple[ctypes.CDLL, ctypes.c_void_p, list[int]]:
+    lib = ctypes.CDLL(ctypes.util.find_library("fluidsynth"))
+    lib.new_fluid_settings.restype = lib.new_fluid_synth.restype = ctypes.c_void_p
+    settings = ctypes.c_void_p(lib.new_fluid_settings())
+    lib.fluid_settings_setint(settings, b"synth.chorus.active", 0)
+    lib.fluid_settings_setint(settings, b"synth.polyphony", 64)
+    synth = ctypes.c_void_p(lib.new_fluid_synth(settings))
+    return lib, synth, [lib.fluid_synth_sfload(synth, path, 0) for path in SOUND_FONTS]
+
+
+def render(score: Score, rng: np.random.Generator, seconds: float) -> np.ndarray:
+    """Stereo samples at `RATE`, with a random mix and drum kit."""
+    lib, synth, fonts = _open()
+    room = rng.uniform(0, 100)
+    for channel in range(16):
+        drums = channel == DRUMS
+        program = int(rng.choice(DRUM_KITS)) if drums else score.programs.get(channel, 0)
+        volume = score.volumes.get(channel, 100) * rng.uniform(0.6, 1.25)
+        if drums and rng.random() < 0.12 and any(n.channel != DRUMS for n in score.notes):
+            volume = 0
+        lib.fluid_synth_cc(synth, channel, ALL_SOUND_OFF, 0)
+        lib.fluid_synth_program_select(synth, channel, int(rng.choice(fonts)), 128 * drums, program)
+        lib.fluid_synth_cc(synth, channel, VOLUME, int(min(volume, 127)))
+        lib.fluid_synth_cc(synth, channel, PAN, 64 if drums else int(rng.triangular(0, 64, 127)))
+        lib.fluid_synth_cc(synth, channel, REVERB, int(room * rng.random()))
+    events = [(n.start, n.velocity, n.channel, n.key) for n in score.notes]
+    events += [(max(n.end - 1e-3, n.start + 0.01), 0, n.channel, n.key) for n in score.notes]
+    samples = np.zeros((int(seconds * RATE), 2), np.float32)
+    done = 0
+    for time, velocity, channel, key in [*sorted(events), (seconds, 0, 0, 0)]:
+        until = min(int(time * RATE), len(samples))
+        if until > done:
+            out = ctypes.c_void_p(samples[done:].ctypes.data)
+            lib.fluid_synth_write_float(synth, until - done, out, 0, 2, out, 1, 2)
+            done = until
+        lib.fluid_synth_noteon(synth, channel, int(key), velocity)
+    return samples
