@@ -1,0 +1,121 @@
+"""Feature kernels. The caller owns every output; see csrc/features."""
+
+from libc.stdint cimport uint8_t
+
+
+cdef extern from "features/side.h":
+    enum: BS_SIDE_ROW
+
+
+cdef extern from "features/bands.h" nogil:
+    enum: BS_BAND_ROW
+
+    ctypedef struct bs_band_plan:
+        pass
+
+    ctypedef struct bs_spectra:
+        const float *onset
+        const float *pitch
+        int onset_size, pitch_size, group
+
+    void bs_plan_bands(bs_band_plan *plan, double onset_width, double onset_centre, int onset_bins,
+                       double pitch_width, double pitch_centre, int pitch_bins)
+    void bs_fft_band_rows(bint avx2, const bs_band_plan *plan, const bs_spectra *spectra,
+                          int count, uint8_t *rows)
+
+
+cdef extern from "features/inputs.h" nogil:
+    enum: BS_SIDE_INPUTS, BS_BAND_INPUTS, BS_HARMONY_INPUTS, BS_HARMONY_STEP, BS_HARMONY_SCRATCH
+
+    void bs_side_inputs(bint avx2, const uint8_t *rows, int count, int silence, float *inputs)
+    void bs_band_floors(const uint8_t *rows, int count, int silence, float *floors)
+    void bs_band_inputs(bint avx2, const uint8_t *rows, const float *floors, int count,
+                        float *inputs)
+    void bs_harmony_inputs(bint avx2, const uint8_t *rows, const float *floors, int steps,
+                           float *scratch, float *inputs)
+
+
+cdef extern from "features/decimate.h" nogil:
+    void bs_decimate(bint avx2, const float *samples, const float *taps, int length, int factor,
+                     int count, float *out)
+
+
+cdef int require(bint condition) except -1:
+    if not condition:
+        raise ValueError("the arrays' shapes do not fit")
+    return 0
+
+
+def side_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, float[:, ::1] out):
+    require(rows.shape[1] == BS_SIDE_ROW and out.shape[1] == BS_SIDE_INPUTS)
+    require(out.shape[0] >= rows.shape[0])
+    with nogil:
+        bs_side_inputs(avx2, &rows[0, 0], rows.shape[0], silence, &out[0, 0])
+
+
+def band_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, float[::1] scratch,
+                float[:, ::1] out, float[:, ::1] harmony):
+    cdef int count = rows.shape[0], steps = count // BS_HARMONY_STEP
+    require(rows.shape[1] == BS_BAND_ROW and out.shape[1] == BS_BAND_INPUTS)
+    require(out.shape[0] >= count and harmony.shape[0] >= steps)
+    require(harmony.shape[1] == BS_HARMONY_INPUTS)
+    require(scratch.shape[0] >= count + (steps + 1) * BS_HARMONY_SCRATCH)
+    with nogil:
+        bs_band_floors(&rows[0, 0], count, silence, &scratch[0])
+        bs_band_inputs(avx2, &rows[0, 0], &scratch[0], count, &out[0, 0])
+        bs_harmony_inputs(avx2, &rows[0, 0], &scratch[0], steps, &scratch[count], &harmony[0, 0])
+
+
+def decimate(bint avx2, const float[:, ::1] samples, const float[:, ::1] taps, int factor,
+             float[:, ::1] out):
+    require(samples.shape[1] == taps.shape[1] == out.shape[1] == 2 and taps.shape[0] % 4 == 0)
+    require(factor > 0 and (out.shape[0] - 1) * factor + taps.shape[0] <= samples.shape[0])
+    with nogil:
+        bs_decimate(avx2, &samples[0, 0], &taps[0, 0], taps.shape[0], factor, out.shape[0],
+                    &out[0, 0])
+
+
+def cut_frames(const float[::1] samples, const Py_ssize_t[::1] starts, const float[::1] window,
+               float[:, ::1] out):
+    cdef Py_ssize_t i, k, size = window.shape[0]
+    cdef const float *source
+    cdef float *target
+    require(out.shape[0] == starts.shape[0] and out.shape[1] == size)
+    for i in range(starts.shape[0]):
+        require(0 <= starts[i] <= samples.shape[0] - size)
+    with nogil:
+        for i in range(starts.shape[0]):
+            source, target = &samples[starts[i]], &out[i, 0]
+            for k in range(size):
+                target[k] = source[k] * window[k]
+
+
+def fft_band_rows(bint avx2, const float[:, ::1] onset, double onset_width,
+                  const float[:, ::1] pitch, double pitch_width, int group, uint8_t[:, ::1] rows):
+    require(rows.shape[1] == BS_BAND_ROW and group > 0 and onset_width > 0 and pitch_width > 0)
+    require(rows.shape[0] == onset.shape[0] == pitch.shape[0] * group)
+    cdef bs_band_plan plan
+    cdef bs_spectra spectra = bs_spectra(&onset[0, 0], &pitch[0, 0], onset.shape[1] // 2,
+                                         pitch.shape[1] // 2, group)
+    with nogil:
+        bs_plan_bands(&plan, onset_width, 0, spectra.onset_size // 2, pitch_width, 0,
+                      spectra.pitch_size // 2)
+        bs_fft_band_rows(avx2, &plan, &spectra, rows.shape[0], &rows[0, 0])
+
+
+def interpolate_rows(const uint8_t[:, ::1] rows, double first, double step, uint8_t[:, ::1] out):
+    cdef Py_ssize_t i, k, index, last = rows.shape[0] - 1, width = rows.shape[1]
+    cdef const uint8_t *low
+    cdef const uint8_t *high
+    cdef uint8_t *target
+    cdef double place
+    cdef unsigned short share
+    require(out.shape[1] == width and last >= 0)
+    with nogil:
+        for i in range(out.shape[0]):
+            place = min(max(first + i * step, 0), last)
+            index = <Py_ssize_t>place
+            share = <unsigned short>((place - index) * 256 + 0.5)
+            low, high, target = &rows[index, 0], &rows[min(index + 1, last), 0], &out[i, 0]
+            for k in range(width):
+                target[k] = <unsigned short>(low[k] * (256 - share) + high[k] * share + 128) >> 8

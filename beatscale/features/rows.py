@@ -1,0 +1,67 @@
+"""Rows of features on one grid of frames, whatever the sample rate.
+
+A row's last byte is its level, in steps of 0.75 dB. The layouts are in csrc/features.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bytes
+from ._kernels import interpolate_rows
+
+FRAME_RATE = 44100 / 576  # the granule rate of nearly all files, which so need no resampling
+SIDE_ROW, BAND_ROW = 24, 128
+_AUDIBLE_RANGE = 64  # levels: what is 48 dB under the loud passages counts as silence
+
+
+class Features(NamedTuple):
+    rows: Bytes  # [frame, feature]
+    origin: float  # seconds at frame 0
+    duration: float  # of the whole source
+    warnings: tuple[str, ...]
+
+
+def silence_level(rows: Bytes) -> int:
+    """The level up to which a row is silent, relative to the loud rows."""
+    louder = np.cumsum(np.bincount(rows[:, -1], minlength=256)[:0:-1])
+    loud = 255 - int(np.searchsorted(louder, 0.02 * louder[-1]))
+    return max(loud - _AUDIBLE_RANGE, 0)
+
+
+class RowGrid:
+    """Collects rows. The first one's time becomes the grid's origin."""
+
+    def __init__(self, width: int) -> None:
+        self.origin, self.count = 0.0, 0
+        self._rows = np.empty((0, width), np.uint8)
+        self._last = self._rows
+
+    def reserve(self, count: int) -> Bytes:
+        """Room for `count` more rows, valid until the next call."""
+        if self.count + count > len(self._rows):
+            # In place: the system moves pages instead of holding two copies.
+            size = self.count + count + self.count // 8
+            self._rows.resize((size, self._rows.shape[1]), refcheck=False)
+        self.count += count
+        return self._rows[self.count - count : self.count]
+
+    def add(self, rows: Bytes, time: float, period: float) -> None:
+        """Add rows that stand `period` seconds apart from `time` on."""
+        if not self.count:
+            self.origin = time
+        step = 1 / (FRAME_RATE * period)
+        first = (self.origin + self.count / FRAME_RATE - time) / period
+        if abs(first) < 1e-3 and abs(step - 1) < 1e-9:
+            self.reserve(len(rows))[:] = rows
+        else:
+            count = max(math.floor((len(rows) - 1 - first) / step + 1e-6) + 1, 0)
+            joined = np.concatenate([self._last, rows])
+            interpolate_rows(joined, first + len(self._last), step, self.reserve(count))
+        self._last = rows[-1:].copy()
+
+    def finish(self, duration: float, warnings: list[str]) -> Features:
+        return Features(self._rows[: self.count], self.origin, duration, tuple(warnings))

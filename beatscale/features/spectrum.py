@@ -1,0 +1,111 @@
+"""Rows of band levels from decoded audio: short windows for onsets, long ones for pitches.
+
+The left and right channels are the real and imaginary parts of one signal, so one FFT serves both.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import cpu
+from ..arrays import Doubles, Floats
+from ..audio.pcm import Decoder, PcmBlock
+from ._kernels import cut_frames, decimate, fft_band_rows
+from .rows import BAND_ROW, FRAME_RATE, Features, RowGrid
+
+_ONSET_RATE, _ONSET_WINDOW = 22050, 1024 / 22050
+_PITCH_RATE, _PITCH_WINDOW = 22050 / 4, 4096 / 22050
+_GROUP = 4  # frames that share a pitch spectrum
+_BATCH = 128  # frames transformed at once, within the processor's cache
+_FFT_SIZES = [32, 48, 64, 96, 128, 192, 256, 320, 384, 512, 640, 768, 1024, 1280, 1536]
+_LEAD_FRAMES = 4  # before the first sample, so that a beat right at the start is an onset
+
+
+class _Analyser:
+    """Decimates a stream of samples to about `target` Hz, and takes spectra of it."""
+
+    def __init__(self, rate: float, target: float, seconds: float, start: float) -> None:
+        self._factor = max(round(rate / target), 1)
+        self.rate = rate / self._factor
+        size = min(_FFT_SIZES, key=lambda size: abs(size - seconds * self.rate))
+        self.bin_width = self.rate / size
+        window = np.hanning(size + 1)[:-1]
+        self._window = np.repeat(window * size / window.sum(), 2).astype(np.float32)
+        reach = 4 * self._factor - 1
+        taps = np.sinc(np.arange(-reach, reach + 2) / self._factor)
+        taps *= np.append(np.kaiser(2 * reach + 1, 5), 0)
+        self._taps = np.repeat(taps[:, None] / taps.sum(), 2, axis=1).astype(np.float32)
+        self._pending = np.zeros((reach, 2), np.float32)
+        self._samples = np.zeros((int(self.rate / 2), 2), np.float32)
+        self._start = start - len(self._samples) / self.rate
+
+    def push(self, samples: Floats) -> Floats:
+        """Take more input; returns what it became at the lower rate."""
+        pending = np.concatenate([self._pending, samples])
+        count = max((len(pending) - len(self._taps)) // self._factor + 1, 0)
+        lowered = np.empty((count, 2), np.float32)
+        if count:
+            decimate(cpu.avx2, pending, self._taps, self._factor, lowered)
+        self._pending = pending[count * self._factor :]
+        self._samples = np.concatenate([self._samples, lowered])
+        return lowered
+
+    def horizon(self) -> float:
+        """The latest time on which a whole window can be centred."""
+        return self._start + (len(self._samples) - len(self._window) // 4 - 2) / self.rate
+
+    def spectra(self, times: Doubles) -> Floats:
+        """Spectra centred on `times`, as (real, imaginary) pairs. Earlier samples are let go."""
+        starts = np.rint((times - self._start) * self.rate).astype(np.intp) - len(self._window) // 4
+        frames = np.empty((len(times), len(self._window)), np.float32)
+        cut_frames(self._samples.ravel(), 2 * starts, self._window, frames)
+        self._samples = self._samples[starts[-1] :]
+        self._start += int(starts[-1]) / self.rate
+        signal = frames.view(np.complex64)
+        # With any other norm, NumPy's integer scale factor promotes the transform to double.
+        np.fft.fft(signal, norm="forward", out=signal)
+        return frames
+
+
+class _Run:
+    """A stretch of audio at one sample rate."""
+
+    def __init__(self, first: PcmBlock, grid: RowGrid) -> None:
+        self.rate, self._grid, self._end = first.rate, grid, first.start
+        self._onset = _Analyser(first.rate, _ONSET_RATE, _ONSET_WINDOW, first.start)
+        self._pitch = _Analyser(self._onset.rate, _PITCH_RATE, _PITCH_WINDOW, first.start)
+
+    def push(self, samples: Floats) -> None:
+        self._end += len(samples) / self.rate
+        self._pitch.push(self._onset.push(samples))
+        self._emit(min(self._onset.horizon(), self._pitch.horizon()))
+
+    def flush(self) -> None:
+        self._pitch.push(self._onset.push(np.zeros((int(self.rate / 2), 2), np.float32)))
+        self._emit(self._end + _GROUP / FRAME_RATE)
+
+    def _emit(self, until: float) -> None:
+        grid = self._grid
+        ready = int((until - grid.origin) * FRAME_RATE) // _GROUP * _GROUP
+        while grid.count < ready:
+            times = grid.origin + np.arange(grid.count, min(grid.count + _BATCH, ready)) / FRAME_RATE
+            onset = self._onset.spectra(times)
+            pitch = self._pitch.spectra(times[::_GROUP] + (_GROUP - 1) / 2 / FRAME_RATE)
+            widths = self._onset.bin_width, self._pitch.bin_width
+            rows = grid.reserve(len(times))
+            fft_band_rows(cpu.avx2, onset, widths[0], pitch, widths[1], _GROUP, rows)
+
+
+def pcm_rows(decoder: Decoder, start: float, stop: float) -> Features:
+    grid, run = RowGrid(BAND_ROW), None
+    for block in decoder.blocks(start, stop):
+        if run is None:
+            grid.origin = block.start - _LEAD_FRAMES / FRAME_RATE
+        elif run.rate != block.rate:
+            run.flush()
+        if run is None or run.rate != block.rate:
+            run = _Run(block, grid)
+        run.push(block.samples)
+    if run is not None:
+        run.flush()
+    return grid.finish(decoder.duration, decoder.warnings)

@@ -1,0 +1,16 @@
+"""Limits, set well above real use, that keep the cost of any input bounded."""
+
+from .errors import LimitError
+
+MAX_SECONDS = 24 * 3600.0
+MAX_PIPE_BYTES = 4 << 30  # a day at 320 kbit/s is 3.5 GB
+MAX_SAMPLE_RATE = 768_000
+MIN_SAMPLE_RATE = 1_000
+MAX_CHANNELS = 64
+# Tags, holes and changes of format each cost a step in Python; a day of joined songs has 2,000.
+MAX_BREAKS = 10_000
+
+
+def check_duration(name: str, seconds: float) -> None:
+    if seconds > MAX_SECONDS:
+        raise LimitError(f"{name}: longer than the limit of {MAX_SECONDS / 3600:g} hours of audio")

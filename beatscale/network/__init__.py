@@ -1,0 +1,1 @@
+"""Inference: small temporal convolutional networks, run by our own C."""

@@ -1,0 +1,18 @@
+from ..arrays import Floats
+
+def cpu_has_avx2() -> bool: ...
+
+class Layer:
+    def __init__(
+        self,
+        weights: Floats,
+        bias: Floats,
+        inputs: int,
+        dilation: int,
+        accumulate: bool,
+        rectify: bool,
+    ) -> None: ...
+    def run(
+        self, avx2: bool, source: Floats, source_start: int, rows: int, out: Floats, out_start: int
+    ) -> None:
+        """Centred taps: `source` holds their reach of padding on either side of its rows."""

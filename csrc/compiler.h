@@ -1,0 +1,49 @@
+/* What differs between compilers and processors, so that no other file has to ask. */
+#ifndef BS_COMPILER_H
+#define BS_COMPILER_H
+
+#include <stdbool.h>
+
+#if defined(__GNUC__)
+#define BS_INLINE static inline __attribute__((always_inline))
+#define BS_RARE(condition) __builtin_expect(!!(condition), 0)
+#else
+#define BS_INLINE static __forceinline
+#define BS_RARE(condition) (condition)
+#define restrict __restrict
+#endif
+
+/* GCC unrolls a short loop before it tries to vectorise it, and then often fails to. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define BS_VECTOR_LOOP _Pragma("GCC unroll 4")
+#else
+#define BS_VECTOR_LOOP
+#endif
+
+#if defined(__GNUC__) && defined(__x86_64__)
+#define BS_HAS_AVX2 1
+#define BS_AVX2 __attribute__((target("avx2,fma,bmi,bmi2")))
+static inline bool bs_cpu_has_avx2(void) {
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+           __builtin_cpu_supports("bmi2");
+}
+#else
+#define BS_HAS_AVX2 0
+#define BS_AVX2
+static inline bool bs_cpu_has_avx2(void) { return false; }
+#endif
+
+/* Define `void name(bool avx2, parameters)` from the inline `name_body`, compiled twice: for any
+ * processor, and for AVX2. `parameters` and `arguments` are lists in parentheses. */
+#define BS_LIST(...) __VA_ARGS__
+#define BS_DISPATCH(name, parameters, arguments)                                                  \
+    static BS_AVX2 void name##_avx2 parameters { name##_body arguments; }                         \
+    void name(bool avx2, BS_LIST parameters) {                                                    \
+        if (avx2) name##_avx2 arguments;                                                          \
+        else name##_body arguments;                                                               \
+    }
+
+#define BS_MIN(a, b) ((a) < (b) ? (a) : (b))
+#define BS_MAX(a, b) ((a) > (b) ? (a) : (b))
+
+#endif

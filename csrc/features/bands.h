@@ -1,0 +1,35 @@
+/* Band levels: one row of bytes per granule or FFT frame, in steps of 0.75 dB.
+ *
+ * A row holds 64 onset bands (38 Hz wide up to 700 Hz, then about a semitone, up to 11 kHz), 60
+ * semitone bands from C2, three bytes of padding, and the level of the loudest onset band.
+ */
+#ifndef BS_BANDS_H
+#define BS_BANDS_H
+
+#include "../mp3/side_info.h"
+
+enum { BS_ONSET_BANDS = 64, BS_SEMITONES = 60, BS_BAND_ROW = 128, BS_MAX_BINS = 1024 };
+
+typedef struct {
+    int onset_bins, pitch_bins; /* how much of each spectrum is used */
+    uint16_t first[BS_ONSET_BANDS + BS_SEMITONES], stop[BS_ONSET_BANDS + BS_SEMITONES];
+} bs_band_plan;
+
+/* Each of the two spectra has `bins` bins, with bin k centred on (k + centre) * width Hz. */
+void bs_plan_bands(bs_band_plan *plan, double onset_width, double onset_centre, int onset_bins,
+                   double pitch_width, double pitch_centre, int pitch_bins);
+
+/* The sum of both channels' energies, so that no stereo image can cancel the music. */
+void bs_mdct_band_row(bool avx2, const bs_band_plan *plan, const mp3_channel_info *info,
+                      int channels, const float *first, const float *second, uint8_t *row);
+
+/* Spectra of left + i * right, as (real, imaginary) pairs. One pitch spectrum serves `group` rows. */
+typedef struct {
+    const float *onset, *pitch;
+    int onset_size, pitch_size, group;
+} bs_spectra;
+
+void bs_fft_band_rows(bool avx2, const bs_band_plan *plan, const bs_spectra *spectra, int count,
+                      uint8_t *rows);
+
+#endif

@@ -1,0 +1,76 @@
+#include <math.h>
+#include <string.h>
+
+#include "../compiler.h"
+#include "inputs.h"
+#include "side.h"
+
+enum { CHUNK = 64, REACH = 6, WINDOW = 2 * REACH + 1 }; /* statistics span WINDOW chunks of rows */
+
+typedef struct {
+    int32_t count, sums[BS_SIDE_MEASURES], squares[BS_SIDE_MEASURES];
+} moments;
+
+BS_INLINE void take_moments(const uint8_t *restrict rows, int first, int stop, int silence,
+                            moments *restrict m) {
+    memset(m, 0, sizeof *m);
+    for (int t = first; t < stop; t++) {
+        const uint8_t *row = rows + (size_t)t * BS_SIDE_ROW;
+        if (row[BS_SIDE_ROW - 1] <= silence) continue;
+        m->count++;
+        BS_VECTOR_LOOP
+        for (int i = 0; i < BS_SIDE_MEASURES; i++) {
+            m->sums[i] += row[i];
+            m->squares[i] += row[i] * row[i];
+        }
+    }
+}
+
+BS_INLINE void normalise(const uint8_t *restrict row, const float *restrict mean,
+                         const float *restrict scale, float *restrict out) {
+    BS_VECTOR_LOOP
+    for (int i = 0; i < BS_SIDE_MEASURES; i++) {
+        float score = ((float)row[i] - mean[i]) * scale[i];
+        score = BS_MAX(score, -4.0f);
+        out[i] = BS_MIN(score, 6.0f);
+    }
+    float *flags = out + BS_SIDE_MEASURES + BS_CHANNEL_MEASURES;
+    for (int i = 0; i < 8; i++) flags[i] = (float)row[BS_SIDE_MEASURES + i] * (1 / 64.0f);
+    flags[7] = 0;
+}
+
+BS_INLINE void rise(const float *restrict now, const float *restrict before, float *restrict out) {
+    for (int i = 0; i < BS_CHANNEL_MEASURES; i++) out[i] = now[i] - before[i];
+}
+
+BS_INLINE void bs_side_inputs_body(const uint8_t *rows, int count, int silence, float *inputs) {
+    static const float silent[BS_SIDE_INPUTS] = {-3, -3, -3, -3, -3, -3, -3, [BS_SIDE_INPUTS - 1] = 2};
+    moments ring[WINDOW], total;
+    memset(ring, 0, sizeof ring);
+    memset(&total, 0, sizeof total);
+    for (int chunk = -REACH; chunk * CHUNK < count; chunk++) {
+        moments *slot = &ring[(chunk + REACH) % WINDOW], old = *slot;
+        int ahead = (chunk + REACH) * CHUNK;
+        take_moments(rows, ahead, BS_MIN(ahead + CHUNK, count), silence, slot);
+        total.count += slot->count - old.count;
+        float mean[BS_SIDE_MEASURES], scale[BS_SIDE_MEASURES];
+        float share = 1.0f / (float)BS_MAX(total.count, 1);
+        for (int i = 0; i < BS_SIDE_MEASURES; i++) {
+            total.sums[i] += slot->sums[i] - old.sums[i];
+            total.squares[i] += slot->squares[i] - old.squares[i];
+            mean[i] = (float)total.sums[i] * share;
+            /* The 2 keeps a field that hardly moves from being blown up. */
+            scale[i] = 1 / sqrtf((float)total.squares[i] * share - mean[i] * mean[i] + 2);
+        }
+        for (int t = BS_MAX(chunk * CHUNK, 0); t < BS_MIN((chunk + 1) * CHUNK, count); t++) {
+            const uint8_t *row = rows + (size_t)t * BS_SIDE_ROW;
+            float *out = inputs + (size_t)t * BS_SIDE_INPUTS;
+            if (row[BS_SIDE_ROW - 1] <= silence) memcpy(out, silent, sizeof silent);
+            else normalise(row, mean, scale, out);
+            rise(out, t >= 2 ? out - 2 * BS_SIDE_INPUTS : silent, out + BS_SIDE_MEASURES);
+        }
+    }
+}
+
+BS_DISPATCH(bs_side_inputs, (const uint8_t *rows, int count, int silence, float *inputs),
+            (rows, count, silence, inputs))

@@ -1,0 +1,122 @@
+"""Fit one network. A run is seeded, and goes on from its checkpoint if it was stopped."""
+
+from __future__ import annotations
+
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from beatscale.network.shapes import SHAPES
+
+from .batches import Batch, draw
+from .dataset import Example
+from .network import Network
+
+BATCH = 16
+CHECKPOINT_STEPS = 500
+POSITIVE_WEIGHTS = torch.tensor([2.0, 4.0])  # beats and downbeats are rare among frames
+TEMPO_WEIGHT = 0.02
+
+
+class Run(NamedTuple):
+    name: str
+    detector: str
+    steps: int
+    rate: float
+    dropout: float
+    shares: dict[str, float]  # of each kind of example in the batches
+    parent: str | None = None  # the run whose weights it starts from
+
+
+class Muon(torch.optim.Optimizer):  # type: ignore[misc]
+    """Momentum, orthogonalised. torch's own works in bfloat16, which is slow on most CPUs."""
+
+    def __init__(self, matrices: list[Tensor], rate: float, decay: float) -> None:
+        super().__init__(matrices, {"lr": rate, "decay": decay})
+
+    def step(self) -> None:
+        (group,) = self.param_groups
+        by_shape: dict[tuple[int, ...], list[Tensor]] = {}
+        for matrix in group["params"]:
+            by_shape.setdefault(matrix.shape, []).append(matrix)
+        for (rows, columns), matrices in by_shape.items():
+            gradient = torch.stack([matrix.grad for matrix in matrices])
+            momentum = self.state[matrices[0]].setdefault("momentum", torch.zeros_like(gradient))
+            x = gradient.lerp(momentum.lerp_(gradient, 0.07), 0.93)
+            x = x.mT if rows > columns else x
+            x = x / (x.norm(dim=(1, 2), keepdim=True) + 1e-9)
+            for _ in range(4):  # Newton-Schulz
+                gram = x @ x.mT
+                x = torch.baddbmm(x, torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445)
+            for matrix, update in zip(matrices, x.mT if rows > columns else x, strict=True):
+                matrix.data.mul_(1 - group["lr"] * group["decay"]).sub_(update, alpha=group["lr"])
+
+
+def losses(network: Network, batch: Batch) -> Tensor:
+    """The beat, downbeat and tempo losses."""
+    logits, tempo = network(batch.frames, batch.harmony)
+    weights = batch.known * (1 + (POSITIVE_WEIGHTS - 1) * batch.targets)
+    framewise = functional.binary_cross_entropy_with_logits(
+        logits, batch.targets, weights, reduction="none"
+    )
+    tempo_loss = -(tempo.log_softmax(2).mean(1) * batch.tempo).sum(1).mean()
+    return torch.cat([framewise.mean((0, 1)), TEMPO_WEIGHT * tempo_loss[None]])
+
+
+def _chances(pools: dict[str, list[Example]], shares: dict[str, float]) -> np.ndarray:
+    parts = []
+    for kind, pool in pools.items():
+        # Between equal chances per clip and per second: long clips repeat themselves.
+        weights = np.sqrt([len(example.features.rows) for example in pool])
+        parts.append(shares[kind] * weights / weights.sum())
+    chances = np.concatenate(parts)
+    return np.asarray(chances / chances.sum())
+
+
+def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], folder: Path) -> None:
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    torch.manual_seed(0)
+    network = Network(SHAPES[run.detector], run.dropout)
+    if run.parent:
+        network.load(folder / f"{run.parent}.npy")
+    matrices = [p for name, p in network.named_parameters() if p.ndim == 2 and "head" not in name]
+    others = [p for name, p in network.named_parameters() if p.ndim == 1 or "head" in name]
+    optimisers = [Muon(matrices, run.rate, 0.03), torch.optim.AdamW(others, weight_decay=0, fused=True)]
+    parts = [network, *optimisers]
+    checkpoint, first = folder / f"{run.name}.pt", 0
+    if checkpoint.exists():
+        first, states = torch.load(checkpoint)
+        for part, state in zip(parts, states, strict=True):
+            part.load_state_dict(state)
+
+    examples = [example for pool in pools.values() for example in pool]
+    chances = _chances(pools, run.shares)
+    check = draw(held_out, np.full(len(held_out), 1 / len(held_out)), 128, np.random.default_rng(0))
+    started, total = time.monotonic(), torch.zeros(3)
+    for step in range(first, run.steps):
+        torch.manual_seed(step)
+        batch = draw(examples, chances, BATCH, np.random.default_rng([len(run.name), run.steps, step]))
+        schedule = min((step + 1) / 100, 1, (run.steps - step) / (0.7 * run.steps))
+        loss = losses(network.train(), batch)
+        network.zero_grad()
+        loss.sum().backward()
+        for optimiser, rate in zip(optimisers, (run.rate, run.rate / 5), strict=True):
+            optimiser.param_groups[0]["lr"] = rate * schedule
+            optimiser.step()
+        total += loss.detach()
+        if (step + 1) % CHECKPOINT_STEPS == 0:
+            with torch.no_grad():
+                validation = losses(network.eval(), check).numpy().round(4)
+            training = (total / CHECKPOINT_STEPS).numpy().round(4)
+            seconds = time.monotonic() - started
+            print(f"{run.name} {step + 1}: {training=!s} {validation=!s} {seconds:.0f} s", flush=True)
+            torch.save((step + 1, [part.state_dict() for part in parts]), checkpoint.with_suffix(".part"))
+            (checkpoint.with_suffix(".part")).replace(checkpoint)
+            total.zero_()
+    network.export(folder / f"{run.name}.npy")
