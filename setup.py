@@ -17,7 +17,9 @@ SOURCES = {
         "features/bands.c", "features/decimate.c", "features/*_inputs.c"
     ),
     "beatscale.network._convolve": c_files("network/*.c"),
-#X
+    "beatscale.induction._graph": [],
+    "beatscale.induction._curves": [],
+    "beatscale.bars._viterbi": [],
 }
 # No -march: vector kernels are chosen at run time. The math flags let loops with comparisons and
 # square roots be vectorised, and change no result.

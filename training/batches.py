@@ -100,7 +100,7 @@ def _crop(example: Example, rng: np.random.Generator) -> list[np.ndarray | None]
         unlabelled = (frames < places[0] - 12) | (frames > places[-1] + 12)
         known[unlabelled & (rows[:, -1] > example.silence)] = 0
         known[:, 1] *= example.positions.any()
-    inputs = make_inputs(rows, example.silence, FRAMES)
+    inputs = make_inputs(rows, example.silence)
     return [inputs.frames, inputs.harmony, targets, known, _tempo_target(places[inside])]
 
 

@@ -21,6 +21,12 @@ from .sniff import Media
 _UNKNOWN_LENGTH = 1 << 62  # libsndfile reports SF_COUNT_MAX
 _TAIL_FRAMES = 2  # of a piece, decoded again before the next to fill the filterbanks
 
+DecoderError = soundfile.SoundFileError
+
+
+def cause(error: Exception) -> str:
+    return str(getattr(error, "error_string", error)).removeprefix("Error : ").rstrip(".")
+
 
 class _SoundFile(soundfile.SoundFile):  # type: ignore[misc]
     def seekable(self) -> bool:
@@ -36,7 +42,7 @@ def _read_blocks(file: Any, count: int) -> Iterator[Any]:
 
 
 class FileDecoder:
-    """Raises soundfile.SoundFileError if libsndfile does not take the file."""
+    """Raises DecoderError if libsndfile does not take the file."""
 
     def __init__(self, media: Media) -> None:
         self._media = media
@@ -72,11 +78,10 @@ class FileDecoder:
                     yield PcmBlock(to_stereo(part, self.warnings), rate, done / rate)
                     done += len(part)
                 log = file.extra_info
-        except soundfile.SoundFileError as error:
+        except DecoderError as error:
             log = ""
             if not done:
-                cause = getattr(error, "error_string", error)
-                raise FormatError(f"{name}: damaged {self._media.format}: {cause}") from error
+                raise FormatError(f"{name}: damaged {self._media.format}: {cause(error)}") from error
         # For a WAV or AIFF file that is cut, libsndfile corrects the length and only logs it.
         cut = any(line.lstrip().startswith(("data", "SSND")) and "should be" in line for line in log.split("\n"))
         if cut or (done < last and self.duration):
@@ -140,10 +145,10 @@ class MpegDecoder:
                     yield PcmBlock(to_stereo(samples, self.warnings), header.sample_rate, time)
                     time += len(samples) / header.sample_rate
                     left -= len(samples)
-        except soundfile.SoundFileError as error:
+        except DecoderError as error:
             if header.layer == 3:
                 name = self._stream.source.name
-                raise FormatError(f"{name}: libsndfile cannot decode MP3: {error}") from error
+                raise FormatError(f"{name}: libsndfile cannot decode MP3: {cause(error)}") from error
         if left:
             self.warnings.append(f"the decoder skipped {left / header.sample_rate:.2f} s")
             yield PcmBlock(np.zeros((left, 2), np.float32), header.sample_rate, time)

@@ -13,10 +13,13 @@ from . import cbd, pbd, tbd
 class Detector(NamedTuple):
     features: Callable[[Media, float, float], Features]  # from a start to a stop, in seconds
     needs_mp3: bool
+    # F-measures from `python -m benchmarks.accuracy`, by which the probe ranks the detectors
+    beat_f: float
+    downbeat_f: float
 
 
 DETECTORS = {
-    "cbd": Detector(cbd.features, needs_mp3=True),
-    "tbd": Detector(tbd.features, needs_mp3=True),
-    "pbd": Detector(pbd.features, needs_mp3=False),
+    "cbd": Detector(cbd.features, needs_mp3=True, beat_f=0.0, downbeat_f=0.0),
+    "tbd": Detector(tbd.features, needs_mp3=True, beat_f=0.0, downbeat_f=0.0),
+    "pbd": Detector(pbd.features, needs_mp3=False, beat_f=0.0, downbeat_f=0.0),
 }

@@ -36,8 +36,10 @@ cdef extern from "features/inputs.h" nogil:
 
 
 cdef extern from "features/decimate.h" nogil:
-    void bs_decimate(bint avx2, const float *samples, const float *taps, int length, int factor,
-                     int count, float *out)
+    enum: BS_TAPS_PER_PHASE
+
+    void bs_decimate(bint avx2, const float *samples, const float *taps, int factor, int count,
+                     float *out)
 
 
 cdef int require(bint condition) except -1:
@@ -66,13 +68,12 @@ def band_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, float[::1] s
         bs_harmony_inputs(avx2, &rows[0, 0], &scratch[0], steps, &scratch[count], &harmony[0, 0])
 
 
-def decimate(bint avx2, const float[:, ::1] samples, const float[:, ::1] taps, int factor,
+def decimate(bint avx2, const float[:, ::1] samples, const float[::1] taps, int factor,
              float[:, ::1] out):
-    require(samples.shape[1] == taps.shape[1] == out.shape[1] == 2 and taps.shape[0] % 4 == 0)
+    require(samples.shape[1] == out.shape[1] == 2 and taps.shape[0] == BS_TAPS_PER_PHASE * factor)
     require(factor > 0 and (out.shape[0] - 1) * factor + taps.shape[0] <= samples.shape[0])
     with nogil:
-        bs_decimate(avx2, &samples[0, 0], &taps[0, 0], taps.shape[0], factor, out.shape[0],
-                    &out[0, 0])
+        bs_decimate(avx2, &samples[0, 0], &taps[0], factor, out.shape[0], &out[0, 0])
 
 
 def cut_frames(const float[::1] samples, const Py_ssize_t[::1] starts, const float[::1] window,

@@ -21,16 +21,14 @@ class Inputs(NamedTuple):
     harmony: Floats | None  # [frame // HARMONY_STEP, input]; side information has none
 
 
-def make_inputs(rows: Bytes, silence: int, length: int) -> Inputs:
-    """Inputs for `rows`, followed by zeros up to `length` frames."""
+def make_inputs(rows: Bytes, silence: int) -> Inputs:
     count = len(rows)
     is_side = rows.shape[1] == SIDE_ROW
-    frames = np.empty((length, SIDE_INPUTS if is_side else BAND_INPUTS), np.float32)
-    frames[count:] = 0
+    frames = np.empty((count, SIDE_INPUTS if is_side else BAND_INPUTS), np.float32)
     if is_side:
         _kernels.side_inputs(cpu.avx2, rows, silence, frames)
         return Inputs(frames, None)
-    harmony = np.zeros((length // HARMONY_STEP, HARMONY_INPUTS), np.float32)
+    harmony = np.empty((count // HARMONY_STEP, HARMONY_INPUTS), np.float32)
     scratch = np.empty(count + (count // HARMONY_STEP + 1) * _HARMONY_SCRATCH, np.float32)
     _kernels.band_inputs(cpu.avx2, rows, silence, scratch, frames, harmony)
     return Inputs(frames, harmony)

@@ -34,7 +34,7 @@ class _Analyser:
         reach = 4 * self._factor - 1
         taps = np.sinc(np.arange(-reach, reach + 2) / self._factor)
         taps *= np.append(np.kaiser(2 * reach + 1, 5), 0)
-        self._taps = np.repeat(taps[:, None] / taps.sum(), 2, axis=1).astype(np.float32)
+        self._taps = (taps / taps.sum()).astype(np.float32)
         self._pending = np.zeros((reach, 2), np.float32)
         self._samples = np.zeros((int(self.rate / 2), 2), np.float32)
         self._start = start - len(self._samples) / self.rate

@@ -27,6 +27,10 @@ class LayerShape(NamedTuple):
     def taps(self) -> int:
         return 3 if self.dilation else 1
 
+    @property
+    def size(self) -> int:
+        return (self.taps * self.inputs + 1) * self.outputs
+
 
 class Shape(NamedTuple):
     inputs: int

@@ -1,22 +1,34 @@
 #include "decimate.h"
 
 #include <stddef.h>
+#include <string.h>
 
 #include "../compiler.h"
 
-BS_INLINE void bs_decimate_body(const float *restrict in, const float *restrict taps, int length,
-                                int factor, int count, float *restrict out) {
-    for (int n = 0; n < count; n++, in += 2 * factor, out += 2) {
-        float sums[8] = {0};
-        for (int k = 0; k < 2 * length; k += 8) {
-            BS_VECTOR_LOOP
-            for (int i = 0; i < 8; i++) sums[i] += taps[k + i] * in[k + i];
-        }
-        for (int ch = 0; ch < 2; ch++)
-            out[ch] = (sums[ch] + sums[ch + 4]) + (sums[ch + 2] + sums[ch + 6]);
+enum { BLOCK = 256 };
+
+/* Polyphase: with every factor-th pair gathered, each filter runs over adjacent floats. */
+BS_INLINE void add_phase(const float *restrict in, const float *restrict taps, ptrdiff_t factor,
+                         int count, float *restrict out) {
+    float phase[2 * (BLOCK + BS_TAPS_PER_PHASE)], weights[BS_TAPS_PER_PHASE];
+    for (ptrdiff_t n = 0; n < count + BS_TAPS_PER_PHASE - 1; n++)
+        memcpy(phase + 2 * n, in + 2 * n * factor, 2 * sizeof(float));
+    for (int k = 0; k < BS_TAPS_PER_PHASE; k++) weights[k] = taps[k * factor];
+    for (int i = 0; i < 2 * count; i++) {
+        float sum = out[i];
+        for (int k = 0; k < BS_TAPS_PER_PHASE; k++) sum += weights[k] * phase[i + 2 * k];
+        out[i] = sum;
     }
 }
 
-BS_DISPATCH(bs_decimate,
-            (const float *in, const float *taps, int length, int factor, int count, float *out),
-            (in, taps, length, factor, count, out))
+BS_INLINE void bs_decimate_body(const float *in, const float *taps, int factor, int count,
+                                float *out) {
+    memset(out, 0, 2 * (size_t)count * sizeof(float));
+    for (ptrdiff_t n = 0; n < count; n += BLOCK)
+        for (int phase = 0; phase < factor; phase++)
+            add_phase(in + 2 * (n * factor + phase), taps + phase, factor,
+                      (int)BS_MIN(count - n, BLOCK), out + 2 * n);
+}
+
+BS_DISPATCH(bs_decimate, (const float *in, const float *taps, int factor, int count, float *out),
+            (in, taps, factor, count, out))

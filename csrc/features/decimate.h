@@ -4,9 +4,10 @@
 
 #include <stdbool.h>
 
-/* out[n] = sum of taps[k] * in[n * factor + k], on (left, right) pairs. `taps` holds each of its
- * `length` values twice in a row, and `length` is a multiple of 4. */
-void bs_decimate(bool avx2, const float *in, const float *taps, int length, int factor, int count,
-                 float *out);
+enum { BS_TAPS_PER_PHASE = 8 };
+
+/* out[n] = sum of taps[k] * in[n * factor + k] for k < BS_TAPS_PER_PHASE * factor, where each
+ * element of `in` and `out` is a (left, right) pair. */
+void bs_decimate(bool avx2, const float *in, const float *taps, int factor, int count, float *out);
 
 #endif

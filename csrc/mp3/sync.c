@@ -36,6 +36,10 @@ static bool parse_next(const uint8_t *p, size_t left, const mp3_header *like, in
     if (left < MP3_HEADER_BYTES || !mp3_parse_header(p, header)) return false;
     if (!mp3_same_stream(like, header)) return false;
     if (!header->bitrate) header->size = free_size + header->padding;
+    /* At 32 kHz, shine sets the padding bit on frames that have no padding byte. */
+    size_t size = (size_t)header->size;
+    if (left > size && size && p[size - 1] == 0xFF && p[size] == p[1] && header->padding == 1)
+        header->size -= header->bitrate != 0;
     return header->layer != 3 || header->size >= header->main_start;
 }
 
@@ -76,11 +80,9 @@ static bool confirm(mp3_sync *found, const uint8_t *p, size_t left) {
             if (is_chain(p, left, &header, (int)size - header.padding)) break;
         }
         if (size > last) return false;
-        header.size = (int)size;
-        found->free_size = header.size - header.padding;
+        found->free_size = (int)size - header.padding;
     }
-    found->header = header;
-    return true;
+    return parse_next(p, left, &header, found->free_size, &found->header);
 }
 
 static mp3_status search(mp3_sync *sync, mp3_input *input) {

@@ -55,6 +55,8 @@ def random_encoding(rng: np.random.Generator) -> Encoding:
     mode = "cbr" if encoder == "shine" else str(rng.choice(["cbr", "cbr", "cbr", "abr", "vbr"]))
     bitrates = [32, 48, 64, 64, 80, 96, 112, 128, 128, 128, 128, 128, 160, 192, 192, 256, 320]
     bitrate = int(rng.choice([b for b in bitrates if rate >= 32000 or b <= 160]))
+    if encoder == "shine" and channels == 1:
+        bitrate = min(bitrate, 192)  # above that, it writes frames that no player accepts
     options: tuple[str, ...] = ()
     if encoder == "lame":
         options = ("-q", str(rng.choice([3, 3, 3, 5, 7])))

@@ -1,0 +1,217 @@
+"""The public functions. Times are seconds, as `ffmpeg -i file` decodes the file."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import limits, pipeline, probe
+from .arrays import Doubles, Floats
+from .audio.pcm import ArrayDecoder
+from .audio.sniff import sniff
+from .detectors import DETECTORS
+from .features.rows import FRAME_RATE, Features
+from .features.spectrum import pcm_rows
+from .induction.grid import fit_grid
+from .induction.inducer import Beats, induce_beats
+from .induction.onsets import given_onsets
+from .options import MAX_BPM, MIN_BPM, Options, check_numbers, check_options
+from .probe import Plan, check_request
+from .result import Result
+from .settings import Settings
+from .source import SourceLike, open_source
+from .strength import probability
+
+# With no network to say which level is the beat, the prior has to.
+_ONSET_SETTINGS = Settings(beat_cost=0.45, prior_weight=4.0)
+
+
+def _read(source: SourceLike, request: probe.Request, options: Options) -> tuple[Features, str]:
+    with open_source(source) as opened:
+        media = sniff(opened)
+        name, warnings = request.detector, tuple[str, ...]()
+        if name == probe.AUTO:
+            chosen = probe.make_plan(media, request, options)
+            name, warnings = chosen.detector, () if chosen.fits else (chosen.reason,)
+        features = DETECTORS[name].features(media, options.start, options.stop)
+    if 0 < options.start >= features.duration:
+        warnings += (f"start is past the end of the audio, at {features.duration:.2f} s",)
+    return features._replace(warnings=features.warnings + warnings), name
+
+
+def detect(
+    source: SourceLike,
+    *,
+    detector: str = "auto",
+    time_budget: float | None = 2.0,
+    memory_budget: float | None = None,
+    min_bpm: float = MIN_BPM,
+    max_bpm: float = MAX_BPM,
+    bpm: float | None = None,
+    meter: int | None = None,
+    start: float = 0.0,
+    duration: float | None = None,
+) -> Result:
+    """Find the beats, bars and tempo of a file.
+
+    Args:
+        source: a path, the file's bytes, or a binary file object.
+        detector: "cbd" (side information), "tbd" (MDCT lines), "pbd" (decoded audio, of any
+            format), or "auto" for the most accurate one that fits the budgets.
+        time_budget: seconds, or None for no limit. Guides "auto" only.
+        memory_budget: bytes, or None for what is available. Guides "auto" only.
+        min_bpm, max_bpm: the range of tempo to search.
+        bpm: a known tempo, which replaces the range: the beats are found within 4.5% of it.
+        meter: 3 or 4 when known.
+        start, duration: the part to analyse. Times stay relative to the start of the file.
+
+    Raises:
+        BeatscaleError: the source is not audio that the detector reads, or is past a limit.
+        OSError: it cannot be opened; FileNotFoundError if it is missing.
+        ValueError: an argument is wrong.
+
+    Example:
+        >>> result = beatscale.detect("examples/groove.mp3")
+        >>> round(result.tempo), result.meter
+        (118, 4)
+
+    See J. Zhu and Y. Wang, "Complexity-Scalable Beat Detection with MP3 Audio Bitstreams",
+    Computer Music Journal 32(1), 2008.
+    """
+    options = check_options(min_bpm, max_bpm, bpm, meter, start, duration)
+    features, name = _read(source, check_request(detector, time_budget, memory_budget), options)
+    return pipeline.analyse(features, name, options)
+
+
+def detect_samples(
+    samples: ArrayLike,
+    sample_rate: float,
+    *,
+    min_bpm: float = MIN_BPM,
+    max_bpm: float = MAX_BPM,
+    bpm: float | None = None,
+    meter: int | None = None,
+    start: float = 0.0,
+    duration: float | None = None,
+) -> Result:
+    """Run "pbd" on decoded audio; the options are those of `detect`.
+
+    `samples` are integers or floats: mono, [sample, channel] or [channel, sample]. The longer axis
+    is time.
+
+    Example:
+        >>> clicks = (np.arange(10 * 8000) % 4000 < 20) * 1.0
+        >>> round(beatscale.detect_samples(clicks, 8000).tempo)
+        120
+    """
+    options = check_options(min_bpm, max_bpm, bpm, meter, start, duration)
+    features = pcm_rows(ArrayDecoder(samples, sample_rate), options.start, options.stop)
+    return pipeline.analyse(features, "pbd", options)
+
+
+def plan(
+    source: SourceLike,
+    *,
+    detector: str = "auto",
+    time_budget: float | None = 2.0,
+    memory_budget: float | None = None,
+    start: float = 0.0,
+    duration: float | None = None,
+) -> Plan:
+    """The detector that `detect` would run, why, and what each would cost. Analyses nothing.
+
+    Example:
+        >>> beatscale.plan("examples/groove.mp3", time_budget=0).detector
+        'cbd'
+    """
+    request = check_request(detector, time_budget, memory_budget)
+    options = check_options(start=start, duration=duration)
+    with open_source(source) as opened:
+        return probe.make_plan(sniff(opened), request, options)
+
+
+def beat_strength(
+    source: SourceLike,
+    *,
+    detector: str = "auto",
+    start: float = 0.0,
+    duration: float | None = None,
+) -> tuple[Doubles, Floats]:
+    """Times, 13 ms apart, and at each how strongly the detector hears a beat, from 0 to 1.
+
+    Example:
+        >>> times, values = beatscale.beat_strength("examples/groove.mp3", detector="tbd")
+        >>> bool(values.max() > 0.5)
+        True
+    """
+    options = check_options(start=start, duration=duration)
+    features, name = _read(source, check_request(detector), options)
+    strength = pipeline.find_strength(features, name)
+    times = strength.origin + np.arange(len(strength.logits)) / FRAME_RATE
+    inside = (times >= options.start) & (times < min(options.stop, features.duration))
+    return times[inside], (probability(strength.logits[:, 0]) * strength.audible)[inside]
+
+
+def induce(
+    onset_times: ArrayLike,
+    strengths: ArrayLike | None = None,
+    *,
+    min_bpm: float = MIN_BPM,
+    max_bpm: float = MAX_BPM,
+    bpm: float | None = None,
+) -> Doubles:
+    """Beat times from anybody's onsets, by the pattern graph of Zhu and Wang (2008).
+
+    `onset_times` are seconds, in any order. `strengths` are on any scale from 0 up.
+
+    Example:
+        >>> beatscale.induce([0.0, 0.5, 0.7, 1.0, 2.0, 2.5, 3.0]).round(2).tolist()
+        [0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0]
+    """
+    options = check_options(min_bpm, max_bpm, bpm)
+    times = check_numbers("onset_times", onset_times)
+    weights = np.ones(len(times)) if strengths is None else check_numbers("strengths", strengths)
+    if weights.shape != times.shape or (weights < 0).any():
+        raise ValueError("strengths must be one number of at least 0 for each onset")
+    order = np.flatnonzero(weights)[times[weights > 0].argsort()]
+    if len(order) < 2:
+        return np.zeros(0)
+    limits.check_duration("<onsets>", float(times[order[-1]]) - float(times[order[0]]))
+    onsets = given_onsets(times[order], weights[order])
+    beats = induce_beats(onsets, options.min_bpm, options.max_bpm, _ONSET_SETTINGS)
+    return np.zeros(0) if beats is None else beats.times
+
+
+def find_bars(
+    source: SourceLike,
+    beats: ArrayLike,
+    *,
+    detector: str = "auto",
+    time_budget: float | None = 2.0,
+    memory_budget: float | None = None,
+    meter: int | None = None,
+) -> Result:
+    """Find the meter and the bars for anybody's beats, which the result holds unchanged.
+
+    Example:
+        >>> beats = 0.25 + np.arange(24) * 60 / 118
+        >>> beatscale.find_bars("examples/groove.mp3", beats).positions[:5].tolist()
+        [1, 2, 3, 4, 1]
+    """
+    options = check_options(meter=meter)
+    times = check_numbers("beats", beats)
+    if len(times) and not 0 <= times.min() <= times.max() <= limits.MAX_SECONDS:
+        raise ValueError(f"beats must be seconds from 0 to {limits.MAX_SECONDS:g}")
+    if (np.diff(times) < 1e-3).any():
+        raise ValueError("beats must rise, by a millisecond at least")
+    features, name = _read(source, check_request(detector, time_budget, memory_budget), options)
+    if late := np.count_nonzero(times > features.duration):
+        warning = f"beats past the end of the audio, at {features.duration:.2f} s: {late}"
+        features = features._replace(warnings=(*features.warnings, warning))
+    given = Beats(times, fit_grid(times, np.ones(len(times)))) if len(times) > 1 else None
+    result = pipeline.describe(features, name, pipeline.find_strength(features, name), given, options)
+    if given is None:
+        return dataclasses.replace(result, beats=times, positions=np.zeros(len(times), np.int64))
+    return result

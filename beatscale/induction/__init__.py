@@ -1,0 +1,1 @@
+"""Beat induction: from weighted onsets to beats, their tempo and their grid."""

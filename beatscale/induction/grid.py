@@ -1,0 +1,51 @@
+"""From beat times to stretches of constant tempo, and to one tempo for the whole."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Doubles, Ints
+from ._curves import smooth, straight_stretches
+
+TOLERANCE = 0.022  # seconds by which a run of beats may leave its stretch's grid
+_STIFFNESS = 3.0
+_SAME_TEMPO = 0.05
+
+
+class Grid(NamedTuple):
+    edges: Ints  # stretch i holds the beats from edges[i] up to edges[i + 1]
+    starts: Doubles  # seconds
+    periods: Doubles
+
+    @property
+    def tempo(self) -> float:
+        """The prevailing tempo: the mean of the stretches near the median one."""
+        lengths = np.diff(self.edges) * self.periods
+        longest = lengths.argmax()
+        if lengths[longest] > lengths.sum() / 2:
+            return float(60 / self.periods[longest])
+        order = self.periods.argsort()
+        median = self.periods[order[np.searchsorted(lengths[order].cumsum(), lengths.sum() / 2)]]
+        near = np.abs(self.periods / median - 1) < _SAME_TEMPO
+        return float(60 * np.diff(self.edges)[near].sum() / lengths[near].sum())
+
+
+def fit_grid(beats: Doubles, weights: Doubles) -> Grid:
+    """`weights`, above 0 and up to 1, say how well each of two or more beats is marked."""
+    edges, lines = np.empty(len(beats) + 1, np.int64), np.empty((len(beats), 2))
+    found = straight_stretches(beats, weights, TOLERANCE, edges, lines)
+    return Grid(edges[: found + 1], lines[:found, 0], lines[:found, 1])
+
+
+def steady(beats: Doubles, weights: Doubles) -> Doubles:
+    """Even out the jitter of single beats, but no sudden change of tempo or phase."""
+    intervals = np.diff(beats)
+    stiffness = np.zeros(len(beats))
+    stiffness[1:-1] = _STIFFNESS * (np.abs(np.diff(intervals)) < 0.06 + 0.04 * intervals[1:])
+    offsets = np.empty(len(beats))
+    smooth(beats - beats[0], weights, stiffness, np.empty((4, len(beats) + 2)), offsets)
+    # The limit keeps the beats in order whatever the weights are.
+    limit = 0.25 * intervals.min()
+    return np.asarray(beats + np.clip(offsets + beats[0] - beats, -limit, limit))

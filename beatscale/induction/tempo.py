@@ -1,0 +1,59 @@
+"""What each second at each lapse costs: this is where the metrical level is decided."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Doubles, Floats
+from ..network.shapes import FASTEST_CLASS, SLOWEST_CLASS, TEMPO_CLASSES
+from ..settings import Settings
+from .graph import Path
+from .onsets import ROW_SECONDS, Onsets
+
+_LARGEST_DOUBT = 5.0  # log-odds by which the network may speak against a tempo
+_SONG_ROWS = round(600 / ROW_SECONDS)  # one level holds for this long; a mix may move on
+# Cost per second at these ratios to the prevailing tempo. Real changes by 3:2 occur, and their
+# evidence outweighs the small cost; double and half time are the same tempo by convention.
+_OTHER_LEVELS = ((2.0, 30.0), (3.0, 30.0), (1.5, 1.0), (4 / 3, 0.5))
+_LEVEL_WIDTH = 0.06
+
+
+def lapse_rates(onsets: Onsets, lapses: Doubles, settings: Settings) -> Floats:
+    """[row, lapse]"""
+    # Strong is what the best onset of each second weighs: a hesitant network sets a lower bar.
+    count = min(math.ceil(onsets.times[-1] - onsets.times[0] + 0.5), len(onsets.times))
+    strong = float(np.partition(onsets.weights, -count)[-count:].mean())
+    octaves = np.log2(60 / lapses / settings.usual_bpm)
+    rates = settings.beat_cost * strong / lapses + settings.prior_weight * octaves**2
+    if onsets.tempo is None:
+        return np.tile(rates.astype(np.float32), (onsets.rows[-1] + 1, 1))
+    places = np.log(60 / lapses / SLOWEST_CLASS) / math.log(FASTEST_CLASS / SLOWEST_CLASS)
+    below, share = np.divmod(places.clip(0, 1 - 1e-9) * (TEMPO_CLASSES - 1), 1)
+    doubt = np.minimum(onsets.tempo.max(axis=1, keepdims=True) - onsets.tempo, _LARGEST_DOUBT)
+    doubt *= np.float32(settings.tempo_weight)
+    low, high = doubt.take(below.astype(np.intp), 1), doubt.take(below.astype(np.intp) + 1, 1)
+    return np.asarray(low + (high - low) * share.astype(np.float32) + rates.astype(np.float32))
+
+
+def other_level_rates(onsets: Onsets, path: Path, lapses: Doubles, rows: int) -> Floats | None:
+    """Costs that hold a path to its prevailing metrical level; None if it never leaves it."""
+    used = lapses[path.lapses]
+    if used.max() < 1.25 * used.min():
+        return None
+    distances = np.abs(np.log(lapses[:, None] / lapses))
+    penalties = np.zeros(distances.shape, np.float32)
+    for ratio, cost in _OTHER_LEVELS:
+        penalties[np.abs(distances - math.log(ratio)) < _LEVEL_WIDTH] = cost
+
+    path_rows = onsets.rows[path.onsets]
+    seconds = np.minimum(np.diff(onsets.times[path.onsets], prepend=0), 4 * used)
+    prevailing = np.empty(rows, np.intp)
+    for first in range(0, rows, _SONG_ROWS // 16):
+        start = min(max(first - _SONG_ROWS // 2, 0), max(rows - _SONG_ROWS, 0))
+        part = slice(*np.searchsorted(path_rows, [start, start + _SONG_ROWS]))
+        spent = np.bincount(path.lapses[part], seconds[part], len(lapses))
+        prevailing[first:] = ((distances < _LEVEL_WIDTH / 2) * spent).sum(axis=1).argmax()
+    strays = penalties[prevailing[path_rows], path.lapses].any()
+    return penalties[prevailing] if strays else None

@@ -1,0 +1,125 @@
+"""Run a network over rows of features, in blocks, so that its memory does not grow with them."""
+
+from __future__ import annotations
+
+import functools
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import cpu
+from ..arrays import Bytes, Floats
+from ..features.inputs import Inputs, make_inputs
+from ._convolve import Layer
+from .shapes import DEEP_GROUP, GROUP, HEAD_OUTPUTS, SHAPES, TEMPO_CLASSES, LayerShape, Shape
+
+WEIGHTS = os.path.join(os.path.dirname(__file__), "weights")  # noqa: PTH118, PTH120 (slow import)
+TEMPO_FRAMES = 96  # share one tempo estimate; lengths are multiples of it, as the kernel needs
+LEAD = 8  # silent frames before the rows, so that a beat at their very start is a peak
+_HALO = 4 * TEMPO_FRAMES  # context on either side of a block: nearly all that a frame can see
+_BLOCK_BYTES = 5 << 19  # of a block's inputs
+_KERNEL_WIDTH = 16
+
+
+class Outputs(NamedTuple):
+    logits: Floats  # [LEAD + frame, (beat, downbeat)]
+    tempo: Floats  # logits of [(LEAD + frame) // TEMPO_FRAMES, tempo class]
+
+
+def make_layer(shape: LayerShape, values: Floats) -> Layer:
+    """`values` holds the weights [output, tap, input] and then the bias."""
+    weights = values[: -shape.outputs].reshape(shape.outputs, shape.taps, shape.inputs).copy()
+    if shape.dilation:  # a block adds its input, which costs nothing as part of the middle tap
+        weights[:, 1] += np.eye(shape.outputs, dtype=np.float32)
+    packed = _aligned(weights.size)
+    by_group = weights.reshape(-1, _KERNEL_WIDTH, shape.taps * shape.inputs).transpose(0, 2, 1)
+    packed.reshape(by_group.shape)[:] = by_group
+    accumulate = shape.name in ("group", "up")
+    rectify = shape.name not in ("harmony", "tempo", "head")
+    bias = values[-shape.outputs :].copy()
+    return Layer(packed, bias, shape.inputs, shape.dilation, accumulate, rectify)
+
+
+def _aligned(size: int) -> Floats:
+    """On a cache line, since a vector load that straddles two costs double."""
+    room = np.empty(size + 16, np.float32)
+    return room[-room.__array_interface__["data"][0] % 64 // 4 :][:size]
+
+
+class Network:
+    def __init__(self, shape: Shape, values: Floats) -> None:
+        self.shape = shape
+        self._layers: dict[str, Layer] = {}
+        for layer in shape.layers():
+            self._layers[layer.name] = make_layer(layer, values[: layer.size])
+            values = values[layer.size :]
+        if len(values):
+            raise ValueError("the weights do not fit the network's shape")
+        self._pad = max(*shape.early, *shape.deep, *shape.late) * max(shape.width, shape.deep_width)
+
+    def _buffer(self, size: int) -> Floats:
+        buffer = _aligned(size + 2 * self._pad)
+        buffer[: self._pad] = buffer[-self._pad :] = 0
+        return buffer
+
+    def _blocks(self, prefix: str, count: int, rows: int, x: Floats, spare: Floats) -> list[Floats]:
+        for i in range(count):
+            self._layers[f"{prefix}{i}"].run(cpu.avx2, x, self._pad, rows, spare, self._pad)
+            x, spare = spare, x
+        return [x, spare]
+
+    def forward(self, inputs: Inputs) -> tuple[Floats, Floats]:
+        """Logits of [frame, 2] and of [frame // DEEP_GROUP, tempo class]."""
+        shape, layers, avx2, pad = self.shape, self._layers, cpu.avx2, self._pad
+        length = len(inputs.frames)
+        rows, deep_rows = length // GROUP, length // DEEP_GROUP
+        x, spare = self._buffer(rows * shape.width), self._buffer(rows * shape.width)
+        if inputs.harmony is None:
+            x[:] = 0
+        else:
+            layers["harmony"].run(avx2, inputs.harmony.ravel(), 0, rows, x, pad)
+        step = 16 * TEMPO_FRAMES  # so that the front layer's output stays in the cache
+        front, frames = _aligned(step * shape.front), inputs.frames.ravel()
+        for first in range(0, length, step):
+            count = min(step, length - first)
+            layers["front"].run(avx2, frames, first * shape.inputs, count, front, 0)
+            place = pad + first // GROUP * shape.width
+            layers["group"].run(avx2, front, 0, count // GROUP, x, place)
+        x, spare = self._blocks("early", len(shape.early), rows, x, spare)
+
+        deep, deep_spare = (self._buffer(deep_rows * shape.deep_width) for _ in range(2))
+        layers["down"].run(avx2, x, pad, deep_rows, deep, pad)
+        deep, _ = self._blocks("deep", len(shape.deep), deep_rows, deep, deep_spare)
+        tempo = np.empty((deep_rows, TEMPO_CLASSES), np.float32)
+        layers["tempo"].run(avx2, deep, pad, deep_rows, tempo.ravel(), 0)
+        layers["up"].run(avx2, deep, pad, deep_rows, x, pad)
+
+        x, spare = self._blocks("late", len(shape.late), rows, x, spare)
+        layers["head"].run(avx2, x, pad, rows, spare, 0)
+        head = spare[: rows * HEAD_OUTPUTS].reshape(rows, HEAD_OUTPUTS)
+        return head[:, : 2 * GROUP].reshape(length, 2), tempo
+
+    def run(self, rows: Bytes, silence: int) -> Outputs:
+        groups = -(-(len(rows) + 2 * LEAD) // TEMPO_FRAMES)
+        logits = np.empty((groups * TEMPO_FRAMES, 2), np.float32)
+        tempo = np.empty((groups, TEMPO_CLASSES), np.float32)
+        blocks = -(-len(logits) * self.shape.inputs * 4 // _BLOCK_BYTES)
+        step = -(-groups // blocks) * TEMPO_FRAMES
+        for start in range(0, len(logits), step):
+            stop = min(start + step, len(logits))
+            first, last = max(start - _HALO, 0), min(stop + _HALO, len(logits))
+            block = np.zeros((last - first, rows.shape[1]), np.uint8)
+            part = rows[max(first - LEAD, 0) : last - LEAD]
+            block[max(LEAD - first, 0) :][: len(part)] = part
+            block_logits, block_tempo = self.forward(make_inputs(block, silence))
+            logits[start:stop] = block_logits[start - first : stop - first]
+            kept = block_tempo[(start - first) // DEEP_GROUP : (stop - first) // DEEP_GROUP]
+            pooled = kept.reshape(-1, TEMPO_FRAMES // DEEP_GROUP, TEMPO_CLASSES).mean(axis=1)
+            tempo[start // TEMPO_FRAMES : stop // TEMPO_FRAMES] = pooled
+        return Outputs(logits[: len(rows) + 2 * LEAD], tempo)
+
+
+@functools.cache
+def load(name: str) -> Network:
+    return Network(SHAPES[name], np.load(f"{WEIGHTS}/{name}.npy").astype(np.float32))

@@ -1,0 +1,69 @@
+"""The callers' arguments, each validated once. A bad one is a ValueError that names it."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import limits
+from .arrays import Doubles
+from .bars import METERS
+
+MIN_BPM, MAX_BPM = 55.0, 215.0
+_SLOWEST, _FASTEST = 10.0, 600.0
+_NEAR = 1.045  # how far from a given `bpm` the tempo may lie
+
+
+class Options(NamedTuple):
+    min_bpm: float = MIN_BPM
+    max_bpm: float = MAX_BPM
+    meter: int | None = None
+    start: float = 0.0
+    stop: float = math.inf
+
+
+def number(name: str, value: object, low: float = 0.0, high: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ValueError(f"{name} must be a number, not {value!r}")
+    if not low <= float(value) <= high:
+        bounds = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise ValueError(f"{name} must be {bounds}, not {value}")
+    return float(value)
+
+
+def check_options(
+    min_bpm: float = MIN_BPM,
+    max_bpm: float = MAX_BPM,
+    bpm: float | None = None,
+    meter: int | None = None,
+    start: float = 0.0,
+    duration: float | None = None,
+) -> Options:
+    low = number("min_bpm", min_bpm, _SLOWEST, _FASTEST)
+    high = number("max_bpm", max_bpm, _SLOWEST, _FASTEST)
+    if low > high:
+        raise ValueError(f"min_bpm ({low:g}) must not be above max_bpm ({high:g})")
+    if bpm is not None:
+        known = number("bpm", bpm, _SLOWEST, _FASTEST)
+        low, high = known / _NEAR, known * _NEAR
+    if meter is not None and meter not in METERS:
+        raise ValueError(f"meter must be 3, 4 or None, not {meter!r}")
+    first = number("start", start, 0, limits.MAX_SECONDS)
+    length = math.inf if duration is None else number("duration", duration)
+    if not length:
+        raise ValueError("duration must be above 0")
+    return Options(low, high, None if meter is None else int(meter), first, first + length)
+
+
+def check_numbers(name: str, values: ArrayLike) -> Doubles:
+    try:
+        array = np.array(values, np.float64)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a sequence of numbers") from None
+    if array.ndim != 1 or not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite numbers in one dimension")
+    return array

@@ -1,0 +1,83 @@
+"""This machine's speed and what it has to spare now. Nothing is written anywhere."""
+
+from __future__ import annotations
+
+import functools
+import math
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import cpu
+from ..mp3 import fields
+from ..mp3._reader import Reader
+from ..network.model import make_layer
+from ..network.shapes import LayerShape
+from . import cgroup
+
+_LOW_BATTERY_PERCENT = 20
+_STATE_SECONDS = 2.0  # for which a reading is reused
+
+
+class Speed(NamedTuple):
+    """Seconds for two small fixed jobs, which the cost model counts in."""
+
+    scalar: float  # parsing 128 frames' side information
+    vector: float  # a layer of a network on 96 rows
+
+
+class State(NamedTuple):
+    speed: Speed
+    slowdown: float  # from other work and a container's share of the processor; at least 1
+    memory: float  # bytes available
+    low_battery: bool
+
+
+def _fastest(job: Callable[[], object]) -> float:
+    best = math.inf
+    for _ in range(9):
+        start = time.perf_counter()
+        job()
+        best = min(best, time.perf_counter() - start)
+    return best
+
+
+@functools.cache
+def measure_speed() -> Speed:
+    reader, rows = Reader(cpu.avx2), np.empty(1 << 15, np.uint8)
+    reader.set_depth(fields.SIDE_INFO, fields.LINES)
+    frames = b"\xff\xfb\x10\x00".ljust(104, b"\0") * 128
+    shape = LayerShape("probe", 64, 64, dilation=1)
+    layer = make_layer(shape, np.ones(shape.size, np.float32))
+    source, out = np.ones(98 * 64, np.float32), np.empty(96 * 64, np.float32)
+    reader.read(frames, True, rows, 128)  # locks on
+    return Speed(
+        _fastest(lambda: reader.read(frames, True, rows, 128)),
+        _fastest(lambda: layer.run(cpu.avx2, source, 64, 96, out, 0)),
+    )
+
+
+def read_state() -> State:
+    import psutil
+
+    limits = cgroup.read_limits()
+    try:
+        battery = psutil.sensors_battery()
+    except (AttributeError, OSError):  # not every system has the sensor, or lets us read it
+        battery = None
+    low = battery is not None and not battery.power_plugged
+    low = low and battery is not None and battery.percent <= _LOW_BATTERY_PERCENT
+    crowding = psutil.getloadavg()[0] / (psutil.cpu_count() or 1)
+    slowdown = max(1.0, crowding, 1 / limits.cores)
+    return State(measure_speed(), slowdown, min(psutil.virtual_memory().available, limits.memory), low)
+
+
+@functools.lru_cache(maxsize=1)
+def _state_at(_period: int) -> State:
+    return read_state()
+
+
+def current_state() -> State:
+    return _state_at(int(time.monotonic() / _STATE_SECONDS))

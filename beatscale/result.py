@@ -1,0 +1,115 @@
+"""What a detector found, and its JSON form. Times are seconds from the start of the file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .arrays import Doubles, Ints
+
+FORMAT_VERSION = 1
+
+
+class Segment(NamedTuple):
+    """A stretch of constant tempo, which lasts until the next one: a mark in a DJ's beat grid."""
+
+    start: float  # seconds of its first beat on the grid
+    bpm: float
+    position: int  # of that beat in its bar; 0 = unknown
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """Beats, bars and tempo.
+
+    Attributes:
+        beats: seconds, rising.
+        positions: each beat's place in its bar; 1 = first, 0 = unknown.
+        tempo: the prevailing beats per minute; None when there is no beat.
+        meter: 3, 4 or None.
+        confidence: the estimated chance that the beats are right at some metrical level.
+        bar_confidence: the estimated chance that the downbeats are right.
+        segments: the stretches of constant tempo.
+        detector: the one that ran.
+        duration: of the whole source, in seconds.
+        warnings: what was skipped or could not be kept to.
+    """
+
+    beats: Doubles
+    positions: Ints
+    tempo: float | None
+    meter: int | None
+    confidence: float
+    bar_confidence: float
+    segments: tuple[Segment, ...]
+    detector: str
+    duration: float
+    warnings: tuple[str, ...]
+
+    @property
+    def downbeats(self) -> Doubles:
+        """The first beat of each bar."""
+        return np.asarray(self.beats[self.positions == 1])
+
+    @property
+    def half_notes(self) -> Doubles:
+        """The strong beats: the first and third of four, or the first of three."""
+        third = (self.positions == 3) & (self.meter == 4)
+        return np.asarray(self.beats[(self.positions == 1) | third])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON types, with a format version; `from_dict` reverses it."""
+        plain = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {
+            "format_version": FORMAT_VERSION,
+            **plain,
+            "beats": self.beats.tolist(),
+            "positions": self.positions.tolist(),
+            "segments": [segment._asdict() for segment in self.segments],
+            "warnings": list(self.warnings),
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Result:
+        """Read what `to_dict` of this or any earlier release gave. Unknown keys are ignored."""
+        version = data.get("format_version") if isinstance(data, Mapping) else None
+        if version is None:
+            raise ValueError("not a beatscale result: it has no format_version")
+        if version != FORMAT_VERSION:
+            raise ValueError(f"a result in format version {version!r} needs a newer beatscale")
+        try:
+            result = cls(
+                beats=np.array(data["beats"], np.float64),
+                positions=np.array(data["positions"], np.int64),
+                tempo=None if data["tempo"] is None else float(data["tempo"]),
+                meter=None if data["meter"] is None else int(data["meter"]),
+                confidence=float(data["confidence"]),
+                bar_confidence=float(data["bar_confidence"]),
+                segments=tuple(
+                    Segment(float(s["start"]), float(s["bpm"]), int(s["position"]))
+                    for s in data["segments"]
+                ),
+                detector=str(data["detector"]),
+                duration=float(data["duration"]),
+                warnings=tuple(map(str, data["warnings"])),
+            )
+        except KeyError as error:
+            raise ValueError(f"not a whole beatscale result: {error} is missing") from None
+        except (TypeError, OverflowError) as error:
+            raise ValueError(f"not a beatscale result: {error}") from None
+        if result.beats.ndim != 1 or result.beats.shape != result.positions.shape:
+            raise ValueError("not a beatscale result: beats and positions differ in length")
+        return result
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and self.to_dict() == other.to_dict()
+
+    def __repr__(self) -> str:
+        tempo = None if self.tempo is None else round(self.tempo, 2)
+        return (
+            f"<Result of {self.detector}: {len(self.beats)} beats, tempo {tempo}, "
+            f"meter {self.meter}, confidence {self.confidence:.2f}>"
+        )
