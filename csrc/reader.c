@@ -31,7 +31,7 @@ void mp3_set_depth(mp3_reader *reader, mp3_depth depth, int lines) {
 static void plan_bands(mp3_reader *reader, int rate_index) {
     double line_width = mp3_sample_rates[rate_index] / (2.0 * MP3_LINES);
     bs_plan_bands(&reader->bands, line_width, 0.5, MP3_LINES, line_width, 0.5, MP3_LINES);
-    reader->decoder.limit = reader->bands.onset_bins;
+    reader->decoder.limit = reader->bands.onset.bins;
     reader->bands_rate_index = rate_index;
 }
 

@@ -31,6 +31,7 @@ class Run(NamedTuple):
     dropout: float
     shares: dict[str, float]  # of each kind of example in the batches
     parent: str | None = None  # the run whose weights it starts from
+    teacher: str | None = None  # the run that labels what nobody has
 
 
 class Muon(torch.optim.Optimizer):  # type: ignore[misc]

@@ -19,7 +19,8 @@ from .pcm import BLOCK_VALUES, LEAD_IN_SECONDS, PcmBlock, check_format, to_stere
 from .sniff import Media
 
 _UNKNOWN_LENGTH = 1 << 62  # libsndfile reports SF_COUNT_MAX
-_TAIL_FRAMES = 2  # of a piece, decoded again before the next to fill the filterbanks
+_TAIL_FRAMES = 2
+_PIECE_BYTES = 4 << 20  # opening a piece costs as much as decoding a hundred frames
 
 DecoderError = soundfile.SoundFileError
 
@@ -98,6 +99,37 @@ def _scratch_file() -> IO[bytes]:
     return tempfile.TemporaryFile(buffering=0)
 
 
+class _Piece:
+    """Repacked frames of one format, written over the scratch file as a stream of their own."""
+
+    def __init__(self, scratch: IO[bytes], first: Block, earlier: bytes) -> None:
+        self._scratch, self.header, self.start = scratch, first.header, first.start
+        self.frames = self.lead_frames = 0
+        self.tail = earlier  # the latest frames: decoded again, they fill the filterbanks
+        scratch.seek(0)
+        if self.header.layer == 3:
+            # Silent frames first: a decoder measures free format up to the next header-like bytes.
+            silent = first.data[:4].tobytes().ljust(len(first.data) // first.frames, b"\0")
+            self.lead_frames = scratch.write(2 * silent + earlier) // len(silent)
+
+    def add(self, block: Block) -> None:
+        self._scratch.write(block.data.data)
+        self.frames += block.frames
+        if self.header.layer == 3:
+            size = _TAIL_FRAMES * len(block.data) // block.frames
+            self.tail = (self.tail + block.data[-size:].tobytes())[-size:]
+
+    def finish(self) -> int:
+        """A descriptor for libsndfile to read and close."""
+        size = self._scratch.truncate()
+        if self.header.layer != 3:
+            # Their length is guessed from the first frame's size, so the file needs a margin.
+            self._scratch.seek(0)
+            self._scratch.write(self._scratch.read(size))
+        self._scratch.seek(0)
+        return os.dup(self._scratch.fileno())
+
+
 class MpegDecoder:
     """Our reader finds and checks the frames, and libsndfile decodes a clean copy of them.
 
@@ -114,33 +146,26 @@ class MpegDecoder:
         return self._stream.estimated_duration()
 
     def blocks(self, start: float, stop: float) -> Iterator[PcmBlock]:
-        tail, tail_format = b"", None
         with _scratch_file() as scratch:
+            piece = None
             for block in self._stream.blocks(fields.REPACKED, start, stop):
-                if block.header[:3] != tail_format:
-                    tail, tail_format = b"", block.header[:3]
-                yield from self._decode(block, tail, scratch)
-                if block.header.layer == 3:
-                    size = len(block.data) // block.frames
-                    tail = (tail + block.data[-_TAIL_FRAMES * size :].tobytes())[-_TAIL_FRAMES * size :]
+                same = piece is not None and block.header[:3] == piece.header[:3]
+                if piece is not None and (not same or scratch.tell() > _PIECE_BYTES):
+                    yield from self._decode(piece)
+                    piece = _Piece(scratch, block, piece.tail if same else b"")
+                piece = piece or _Piece(scratch, block, b"")
+                piece.add(block)
+            if piece is not None:
+                yield from self._decode(piece)
         self.duration = self._stream.duration
         self.warnings += self._stream.warnings
 
-    def _decode(self, block: Block, tail: bytes, scratch: IO[bytes]) -> Iterator[PcmBlock]:
-        header, size = block.header, len(block.data) // block.frames
-        # Silent frames first: a decoder measures free format by the distance to the next header.
-        silent = block.data[:4].tobytes().ljust(size, b"\0") * 2 if header.layer == 3 else b""
-        scratch.seek(0)
-        for part in (silent, tail, block.data.data):
-            scratch.write(part)
-        if header.layer != 3:  # their length is guessed from the first frame's, so leave a margin
-            scratch.write(block.data.data)
-        scratch.truncate()
-        scratch.seek(0)
-        time, left = block.start, block.frames * header.samples
+    def _decode(self, piece: _Piece) -> Iterator[PcmBlock]:
+        header = piece.header
+        time, left = piece.start, piece.frames * header.samples
         try:
-            with _SoundFile(os.dup(scratch.fileno())) as file:
-                file.read((len(silent) + len(tail)) // size * header.samples, "float32")
+            with _SoundFile(piece.finish()) as file:
+                file.read(piece.lead_frames * header.samples, "float32")
                 for samples in _read_blocks(file, left):
                     yield PcmBlock(to_stereo(samples, self.warnings), header.sample_rate, time)
                     time += len(samples) / header.sample_rate
@@ -151,4 +176,6 @@ class MpegDecoder:
                 raise FormatError(f"{name}: libsndfile cannot decode MP3: {cause(error)}") from error
         if left:
             self.warnings.append(f"the decoder skipped {left / header.sample_rate:.2f} s")
-            yield PcmBlock(np.zeros((left, 2), np.float32), header.sample_rate, time)
+        for done in range(0, left, BLOCK_VALUES):
+            silence = np.zeros((min(left - done, BLOCK_VALUES), 2), np.float32)
+            yield PcmBlock(silence, header.sample_rate, time + done / header.sample_rate)

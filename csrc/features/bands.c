@@ -16,10 +16,15 @@ static double onset_edge(int band) {
 
 static double semitone_edge(int band) { return 440 * exp2((LOWEST_KEY + band - 69.5) / 12); }
 
-/* A band takes the bins centred in it, or else the nearest one. Returns the bins used. */
-static int plan_part(double (*edge)(int), int bands, double width, double centre, int bins,
-                     uint16_t *first, uint16_t *stop) {
+/* Sums of 2^size bins from each position on, at run = size * STRIDE + position. */
+enum { SIZES = 4, STRIDE = BS_MAX_BINS + 24, ZERO_RUN = SIZES * STRIDE, RUNS = ZERO_RUN + 1 };
+
+/* A band takes the bins centred in it, or else the nearest one. */
+static void plan_set(double (*edge)(int), int bands, double width, double centre, int bins,
+                     bs_band_set *set) {
     bins = BS_MIN(bins, BS_MAX_BINS);
+    set->extras = 0;
+    for (int band = 0; band < BS_ONSET_BANDS; band++) set->first_run[band] = ZERO_RUN;
     for (int band = 0; band < bands; band++) {
         double low = edge(band) / width - centre, high = edge(band + 1) / width - centre;
         int from = (int)ceil(low), to = (int)ceil(high);
@@ -27,36 +32,45 @@ static int plan_part(double (*edge)(int), int bands, double width, double centre
             from = (int)floor((low + high) / 2 + 0.5);
             to = from + 1;
         }
-        first[band] = (uint16_t)BS_MIN(from, bins);
-        stop[band] = (uint16_t)BS_MIN(to, bins);
+        set->bins = to = BS_MIN(to, bins);
+        for (int bin = from, size = SIZES - 1; bin < to; bin += 1 << size) {
+            while (bin + (1 << size) > to) size--;
+            uint16_t run = (uint16_t)(size * STRIDE + bin);
+            if (bin == from) {
+                set->first_run[band] = run;
+            } else {
+                set->extra[set->extras].band = (uint16_t)band;
+                set->extra[set->extras++].run = run;
+            }
+        }
     }
-    return stop[bands - 1];
 }
 
 void bs_plan_bands(bs_band_plan *plan, double onset_width, double onset_centre, int onset_bins,
                    double pitch_width, double pitch_centre, int pitch_bins) {
-    plan->onset_bins = plan_part(onset_edge, BS_ONSET_BANDS, onset_width, onset_centre, onset_bins,
-                                 plan->first, plan->stop);
-    plan->pitch_bins = plan_part(semitone_edge, BS_SEMITONES, pitch_width, pitch_centre, pitch_bins,
-                                 plan->first + BS_ONSET_BANDS, plan->stop + BS_ONSET_BANDS);
+    plan_set(onset_edge, BS_ONSET_BANDS, onset_width, onset_centre, onset_bins, &plan->onset);
+    plan_set(semitone_edge, BS_SEMITONES, pitch_width, pitch_centre, pitch_bins, &plan->pitch);
 }
 
-/* Running sums make a band one subtraction. They run from the top, where music is weakest, and in
- * double precision, so that quiet bands survive beside loud ones. */
-BS_INLINE void sum_from_top(const float *power, int bins, double *above) {
-    double sum = above[bins] = 0;
-    int k = bins;
-    for (; k >= 2; k -= 2) { /* two at a time halves the chain of dependent additions */
-        above[k - 1] = sum + power[k - 1];
-        above[k - 2] = sum += (double)power[k - 1] + power[k - 2];
+BS_INLINE void add_shifted(const float *restrict sums, int shift, int count, float *restrict out) {
+    for (int k = 0; k < count; k++) out[k] = sums[k] + sums[k + shift];
+}
+
+/* `runs` starts with the power of each bin. */
+BS_INLINE void sum_runs(float *runs, int bins) {
+    int whole = (bins + 7) & ~7;
+    memset(runs + bins, 0, 16 * sizeof(float));
+    for (int size = 1; size < SIZES; size++) {
+        add_shifted(runs + (size - 1) * STRIDE, 1 << (size - 1), whole, runs + size * STRIDE);
+        memset(runs + size * STRIDE + whole, 0, 8 * sizeof(float));
     }
-    if (k) above[0] = sum + power[0];
+    runs[ZERO_RUN] = 0;
 }
 
-BS_INLINE void take_bands(const bs_band_plan *plan, const double *above, int from, int to,
-                          float *energies) {
-    for (int band = from; band < to; band++)
-        energies[band] = (float)(above[plan->first[band]] - above[plan->stop[band]]);
+BS_INLINE void take_bands(const bs_band_set *set, const float *restrict runs,
+                          float *restrict energies) {
+    for (int band = 0; band < BS_ONSET_BANDS; band++) energies[band] = runs[set->first_run[band]];
+    for (int i = 0; i < set->extras; i++) energies[set->extra[i].band] += runs[set->extra[i].run];
 }
 
 BS_INLINE void to_levels(const float *energies, uint8_t *row) {
@@ -64,7 +78,7 @@ BS_INLINE void to_levels(const float *energies, uint8_t *row) {
     int32_t bits[BS_BAND_ROW];
     memcpy(bits, energies, sizeof bits);
     for (int band = 0; band < BS_BAND_ROW; band++) {
-        int32_t level = (BS_MAX(bits[band], 0) >> 21) - 4 * (127 - 54);
+        int32_t level = (bits[band] >> 21) - 4 * (127 - 54);
         row[band] = (uint8_t)BS_MIN(BS_MAX(level, 0), 255);
     }
     uint8_t loudest = 0;
@@ -75,17 +89,16 @@ BS_INLINE void to_levels(const float *energies, uint8_t *row) {
 BS_INLINE void bs_mdct_band_row_body(const bs_band_plan *plan, const mp3_channel_info *info,
                                      int channels, const float *first, const float *second,
                                      uint8_t *row) {
-    float power[BS_MAX_BINS], energies[BS_BAND_ROW], weights[2];
-    double above[BS_MAX_BINS + 1];
+    float runs[RUNS], energies[BS_BAND_ROW], weights[2];
     /* For the same sound, a short block's lines carry three times a long block's energy. */
     for (int ch = 0; ch < 2; ch++)
-        weights[ch] = info[ch % channels].block_type == MP3_SHORT_BLOCK ? 1 / 3.0f : 1;
+        weights[ch] = info[channels == 1 ? 0 : ch].block_type == MP3_SHORT_BLOCK ? 1 / 3.0f : 1;
     if (channels == 1) second = first;
-    for (int k = 0; k < plan->onset_bins; k++)
-        power[k] = weights[0] * first[k] * first[k] + weights[1] * second[k] * second[k];
-    sum_from_top(power, plan->onset_bins, above);
-    take_bands(plan, above, 0, BS_ONSET_BANDS + BS_SEMITONES, energies);
-    for (int band = BS_ONSET_BANDS + BS_SEMITONES; band < BS_BAND_ROW; band++) energies[band] = 0;
+    for (int k = 0; k < plan->onset.bins; k++)
+        runs[k] = weights[0] * first[k] * first[k] + weights[1] * second[k] * second[k];
+    sum_runs(runs, plan->onset.bins);
+    take_bands(&plan->onset, runs, energies);
+    take_bands(&plan->pitch, runs, energies + BS_ONSET_BANDS);
     to_levels(energies, row);
 }
 
@@ -95,31 +108,31 @@ BS_DISPATCH(bs_mdct_band_row,
             (plan, info, channels, first, second, row))
 
 /* With z = left + i * right, bins k and -k together hold both channels' energy at k. */
-BS_INLINE void sum_spectrum(const float *z, int size, int bins, double *above) {
-    float power[BS_MAX_BINS];
-    power[0] = 0; /* an offset is not sound */
-    for (int k = 1; k < bins; k++) power[k] = z[2 * k] * z[2 * k] + z[2 * k + 1] * z[2 * k + 1];
-    for (int k = 1; k < bins; k++) {
-        const float *mirror = z + 2 * (size - k);
-        power[k] += mirror[0] * mirror[0] + mirror[1] * mirror[1];
+BS_INLINE void take_spectrum(const bs_band_set *set, const float *restrict z, ptrdiff_t size,
+                             float *energies) {
+    float runs[RUNS], mirror[BS_MAX_BINS];
+    ptrdiff_t bins = set->bins;
+    const float *top = z + 2 * (size - bins);
+    for (ptrdiff_t k = 0; k < bins; k++) {
+        runs[k] = z[2 * k] * z[2 * k] + z[2 * k + 1] * z[2 * k + 1];
+        mirror[k] = top[2 * k] * top[2 * k] + top[2 * k + 1] * top[2 * k + 1];
     }
-    sum_from_top(power, bins, above);
+    for (ptrdiff_t k = 1; k < bins; k++) runs[k] += mirror[bins - k];
+    runs[0] = 0; /* an offset is not sound */
+    sum_runs(runs, set->bins);
+    take_bands(set, runs, energies);
 }
 
 BS_INLINE void bs_fft_band_rows_body(const bs_band_plan *plan, const bs_spectra *spectra,
                                      int count, uint8_t *rows) {
-    float energies[BS_BAND_ROW] = {0};
-    double above[BS_MAX_BINS + 1];
-    for (int i = 0; i < count; i++) {
-        if (i % spectra->group == 0) {
-            size_t offset = 2 * (size_t)spectra->pitch_size * (size_t)(i / spectra->group);
-            sum_spectrum(spectra->pitch + offset, spectra->pitch_size, plan->pitch_bins, above);
-            take_bands(plan, above, BS_ONSET_BANDS, BS_ONSET_BANDS + BS_SEMITONES, energies);
-        }
-        size_t offset = 2 * (size_t)spectra->onset_size * (size_t)i;
-        sum_spectrum(spectra->onset + offset, spectra->onset_size, plan->onset_bins, above);
-        take_bands(plan, above, 0, BS_ONSET_BANDS, energies);
-        to_levels(energies, rows + (size_t)i * BS_BAND_ROW);
+    float energies[BS_BAND_ROW];
+    ptrdiff_t onset_size = spectra->onset_size, pitch_size = spectra->pitch_size;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        if (i % spectra->group == 0)
+            take_spectrum(&plan->pitch, spectra->pitch + 2 * pitch_size * (i / spectra->group),
+                          pitch_size, energies + BS_ONSET_BANDS);
+        take_spectrum(&plan->onset, spectra->onset + 2 * onset_size * i, onset_size, energies);
+        to_levels(energies, rows + i * BS_BAND_ROW);
     }
 }
 

@@ -10,9 +10,18 @@
 
 enum { BS_ONSET_BANDS = 64, BS_SEMITONES = 60, BS_BAND_ROW = 128, BS_MAX_BINS = 1024 };
 
+/* A band is a few runs of 1, 2, 4 or 8 bins, whose sums vector code makes for every position. */
 typedef struct {
-    int onset_bins, pitch_bins; /* how much of each spectrum is used */
-    uint16_t first[BS_ONSET_BANDS + BS_SEMITONES], stop[BS_ONSET_BANDS + BS_SEMITONES];
+    int bins; /* how much of the spectrum is used */
+    int extras;
+    uint16_t first_run[BS_ONSET_BANDS];
+    struct {
+        uint16_t band, run;
+    } extra[BS_MAX_BINS / 8 + 3 * BS_ONSET_BANDS];
+} bs_band_set;
+
+typedef struct {
+    bs_band_set onset, pitch;
 } bs_band_plan;
 
 /* Each of the two spectra has `bins` bins, with bin k centred on (k + centre) * width Hz. */

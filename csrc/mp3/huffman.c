@@ -75,7 +75,7 @@ void mp3_init_huffman(mp3_huffman_tables *tables) {
 
 /* Any pair, signs and linbits included. Returns the position after it. */
 BS_INLINE size_t decode_pair(const mp3_huffman_tables *tables, mp3_table_choice choice,
-                             const uint8_t *data, size_t position, float *out) {
+                             const uint8_t *data, size_t position, bool signs, float *out) {
     uint64_t word = mp3_peek(data, position), rest = word;
     unsigned prefix = mp3_take(&rest, MP3_LOOKUP_BITS);
     unsigned start = tables->first[choice.book][prefix].start;
@@ -86,10 +86,24 @@ BS_INLINE size_t decode_pair(const mp3_huffman_tables *tables, mp3_table_choice 
     for (int i = 0; i < 2; i++) {
         unsigned linbits = choice.linbits & -(unsigned)(values[i] == 15);
         float magnitude = tables->power43[values[i] + mp3_take(&word, linbits)];
-        out[i] = magnitude * (float)(1 - 2 * (int)mp3_take(&word, values[i] != 0));
+        unsigned negative = mp3_take(&word, values[i] != 0);
+        out[i] = signs ? magnitude * (float)(1 - 2 * (int)negative) : magnitude;
         position += linbits;
     }
     return position;
+}
+
+/* False if the next pair is not one of the short ones. */
+BS_INLINE bool take_magnitudes(const mp3_huffman_tables *tables, const mp3_code *fast,
+                               uint64_t *word, size_t *position, float **out) {
+    const mp3_code *code = &fast[*word >> (64 - MP3_LOOKUP_BITS)];
+    size_t length = code->length;
+    if (BS_RARE(!length)) return false;
+    memcpy(*out, tables->pair_magnitudes[code->xy], 2 * sizeof(float));
+    *word <<= length;
+    *position += length;
+    *out += 2;
+    return true;
 }
 
 /* Magnitudes alone take one lookup a pair, and one load serves four pairs of at most 12 bits. */
@@ -99,16 +113,13 @@ BS_INLINE size_t decode_magnitudes(const mp3_huffman_tables *tables, mp3_table_c
     const mp3_code *fast = tables->fast[choice.book];
     while (out < stop) {
         uint64_t word = mp3_peek(data, position);
-        for (int i = 0; i < 4 && out < stop; i++) {
-            const mp3_code *code = &fast[word >> (64 - MP3_LOOKUP_BITS)];
-            if (BS_RARE(!code->length)) {
-                position = decode_pair(tables, choice, data, position, out);
-                out += 2;
-                break;
-            }
-            memcpy(out, tables->pair_magnitudes[code->xy], 2 * sizeof(float));
-            word <<= code->length;
-            position += code->length;
+        bool taken = take_magnitudes(tables, fast, &word, &position, &out);
+        if (stop - out >= 6)
+            taken = taken && take_magnitudes(tables, fast, &word, &position, &out) &&
+                    take_magnitudes(tables, fast, &word, &position, &out) &&
+                    take_magnitudes(tables, fast, &word, &position, &out);
+        if (BS_RARE(!taken)) {
+            position = decode_pair(tables, choice, data, position, false, out);
             out += 2;
         }
     }
@@ -116,18 +127,19 @@ BS_INLINE size_t decode_magnitudes(const mp3_huffman_tables *tables, mp3_table_c
 }
 
 BS_INLINE int decode_count1(const mp3_huffman_tables *tables, const mp3_huffman_job *job,
-                            int table, size_t position, float *lines, int line) {
+                            bool with_signs, int table, size_t position, float *lines, int line) {
     int stop = BS_MIN(job->limit, MP3_LINES - 2);
+    size_t end = job->end;
     while (line < stop) {
         uint64_t word = mp3_peek(job->data, position);
         for (int quad = 0; quad < 5 && line < stop; quad++, line += 4) {
             mp3_code code = tables->quads[table][word >> 58];
             position += code.length;
             /* Encoders leave stuffing bits that read as a last, incomplete quadruple. */
-            if (position > job->end) return line;
+            if (position > end) return line;
             memcpy(lines + line, tables->quad_magnitudes[code.xy], 4 * sizeof(float));
             uint64_t signs = word >> (64 - code.length);
-            for (int i = 3; job->signs && i >= 0; i--) {
+            for (int i = 3; with_signs && i >= 0; i--) {
                 unsigned nonzero = code.xy >> (3 - i) & 1u;
                 lines[line + i] *= (float)(1 - 2 * (int)(signs & nonzero));
                 signs >>= nonzero;
@@ -156,16 +168,17 @@ BS_INLINE void mp3_decode_huffman_body(const mp3_huffman_tables *tables,
             memset(lines + line, 0, (size_t)(stop - line) * sizeof(float));
         } else if (job->signs) {
             for (; line < stop; line += 2)
-                position = decode_pair(tables, choice, job->data, position, lines + line);
+                position = decode_pair(tables, choice, job->data, position, true, lines + line);
         } else {
             position =
                 decode_magnitudes(tables, choice, job->data, position, lines + line, lines + stop);
         }
         line = stop;
     }
-    *count = position > job->end
-                 ? -1
-                 : decode_count1(tables, job, info->count1table_select, position, lines, line);
+    int quads = info->count1table_select;
+    if (position > job->end) *count = -1;
+    else if (job->signs) *count = decode_count1(tables, job, true, quads, position, lines, line);
+    else *count = decode_count1(tables, job, false, quads, position, lines, line);
 }
 
 BS_DISPATCH(mp3_decode_huffman,

@@ -11,23 +11,31 @@ void mp3_init_gains(float gains[MP3_GAIN_STEPS]) {
     for (int i = 0; i < MP3_GAIN_STEPS; i++) gains[i] = (float)exp2((i - GAIN_ZERO - 210) / 4.0);
 }
 
-BS_INLINE void scale_eight(const float *restrict values, float gain, float *restrict out) {
-    for (int i = 0; i < 8; i++) out[i] = values[i] * gain;
+/* Whole vectors: what spills into the next band is overwritten in its turn. */
+BS_INLINE void scale_band(const float *restrict values, ptrdiff_t line, ptrdiff_t stop, float gain,
+                          float *restrict out) {
+    do {
+        float scaled[8];
+        BS_VECTOR_LOOP
+        for (int i = 0; i < 8; i++) scaled[i] = values[line + i] * gain;
+        memcpy(out + line, scaled, sizeof scaled);
+    } while ((line += 8) < stop);
 }
 
 BS_INLINE void mp3_requantise_body(const float *gains, const mp3_band_layout *layout,
                                    const mp3_channel_info *info, const uint8_t *scalefactors,
                                    const float *values, int count, float *out) {
-    int step = 2 << info->scalefac_scale;
-    for (int band = 0; layout->edges[band] < count; band++) {
-        int exponent = GAIN_ZERO + info->global_gain - step * scalefactors[band];
-        if (band < layout->long_count) exponent -= step * info->preflag * mp3_pretab[band];
-        else exponent -= 8 * info->subblock_gain[(band - layout->long_count) % 3];
-        /* Whole vectors: what spills into the next band is overwritten in its turn. */
-        int stop = BS_MIN(layout->edges[band + 1], count);
-        for (int line = layout->edges[band]; line < stop; line += 8)
-            scale_eight(values + line, gains[exponent], out + line);
-    }
+    static const uint8_t no_pretab[22];
+    const uint8_t *pretab = info->preflag ? mp3_pretab : no_pretab;
+    const uint16_t *edges = layout->edges;
+    const float *top = gains + GAIN_ZERO + info->global_gain;
+    ptrdiff_t step = 2 << info->scalefac_scale, band = 0;
+    for (int stop = BS_MIN(edges[layout->long_count], count); edges[band] < stop; band++)
+        scale_band(values, edges[band], BS_MIN(edges[band + 1], count),
+                   top[-step * (scalefactors[band] + pretab[band])], out);
+    for (int window = 0; edges[band] < count; band++, window = window == 2 ? 0 : window + 1)
+        scale_band(values, edges[band], BS_MIN(edges[band + 1], count),
+                   top[-step * scalefactors[band] - 8 * info->subblock_gain[window]], out);
 }
 
 BS_DISPATCH(mp3_requantise,

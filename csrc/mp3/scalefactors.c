@@ -39,6 +39,14 @@ static int unpack_lsf(unsigned packed, bool intensity, unsigned slen[4]) {
     return scheme;
 }
 
+enum { PER_LOAD = 9 }; /* scalefactors of up to 5 bits */
+
+BS_INLINE void unpack(uint64_t word, unsigned bits, unsigned count, uint8_t *restrict values) {
+    uint64_t mask = (1u << bits) - 1;
+    word = word >> 1 >> (63 - bits * count);
+    for (; count--; word >>= bits) values[count] = (uint8_t)(word & mask);
+}
+
 size_t mp3_read_scalefactors(const uint8_t *data, size_t position, const mp3_header *header,
                              const mp3_channel_info *info, int channel, unsigned scfsi,
                              mp3_scalefactors *out) {
@@ -62,11 +70,11 @@ size_t mp3_read_scalefactors(const uint8_t *data, size_t position, const mp3_hea
             memset(out->illegal + band, illegal, partitions[part]);
         }
         if (scfsi & 8u >> part) continue;
-        uint64_t word = 0;
-        for (int i = 0; i < partitions[part]; i++, position += slen[part]) {
-            if (i == 0 || i == 9) word = mp3_peek(data, position);
-            out->values[band + i] = (uint8_t)mp3_take(&word, slen[part]);
-        }
+        unsigned count = partitions[part];
+        for (unsigned first = 0; first < count; first += PER_LOAD)
+            unpack(mp3_peek(data, position + first * slen[part]), slen[part],
+                   BS_MIN(count - first, PER_LOAD), out->values + band + first);
+        position += count * slen[part];
     }
     memset(out->values + band, 0, 3); /* the top band has no scalefactor */
     return position;

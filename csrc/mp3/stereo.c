@@ -30,6 +30,12 @@ static void intensity(const mp3_header *header, const mp3_channel_info *info, in
     }
 }
 
+static bool has_values(const mp3_band_layout *layout, int band, const float *lines) {
+    for (int i = layout->edges[band]; i < layout->edges[band + 1]; i++)
+        if (lines[i] != 0) return true;
+    return false;
+}
+
 void mp3_joint_stereo(const mp3_header *header, const mp3_band_layout *layout,
                       const mp3_channel_info *info, const mp3_scalefactors *positions, int limit,
                       float *left, float *right) {
@@ -44,11 +50,13 @@ void mp3_joint_stereo(const mp3_header *header, const mp3_band_layout *layout,
         int start = layout->edges[band], stop = layout->edges[band + 1], window = 0;
         if (band >= layout->long_count) window = (band - layout->long_count) % 3;
         else ended[0] |= ended[1] | ended[2];
-        for (int i = start; i < stop; i++) ended[window] |= right[i] != 0;
+        ended[window] |= has_values(layout, band, right);
 
-        /* The top band has no scalefactor, and takes the position of the one below. */
+        /* The top band has no scalefactor. It takes the position of the one below if that has one,
+         * and otherwise stands in the middle. */
         int source = band >= layout->count - windows ? band - windows : band;
         int position = positions->values[source];
+        if (source != band && has_values(layout, source, right)) position = header->lsf ? 0 : 3;
         if (!ended[window] && position < positions->illegal[source])
             intensity(header, info, position, left, right, start, stop);
         else if (header->joint & MP3_MID_SIDE) mid_side(left, right, start, stop);

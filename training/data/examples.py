@@ -111,6 +111,8 @@ def _jobs(corpus: Path, work: Path) -> list[Job]:
             archive.extractall(work, filter="data")
     plan = [(kind, pop909 if kind == "pop909" else Path(kind), n) for kind, n in COUNTS.items()]
     for clip in sorted((corpus / "train").glob("*.opus")):
+        if not np.diff(sources.read_beats(clip.with_suffix(".beats"))[0]).all():
+            continue  # one clip's beats are all 0
         if sources.is_validation(clip.stem):
             plan.append(("validation", clip, VALIDATION_VARIANTS))
         else:

@@ -1,0 +1,73 @@
+"""The training runs, and the data that each one sees."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from beatscale.network.model import Network
+from beatscale.network.shapes import SHAPES
+
+from . import align, dataset, labels
+from .dataset import Example
+from .fit import Run, fit
+
+T = TypeVar("T")
+
+_LABELLED = {"annotated": 45.0, "groove": 35, "pop909": 11, "openmsx": 3, "clicks": 2, "beatless": 2}
+_ALL = {**_LABELLED, "annotated": 38, "groove": 24, "pop909": 7, "openmsx": 2, "soundtrack": 25}
+
+# In an order in which each run's parent and teacher come before it.
+RUNS = [
+    Run("teacher", "pbd", 5000, 0.02, 0.1, _LABELLED),
+]
+
+
+def load_network(work: Path, name: str) -> Network:
+    detector = next(run.detector for run in RUNS if run.name == name)
+    return Network(SHAPES[detector], np.load(work / "runs" / f"{name}.npy").astype(np.float32))
+
+
+def _kept(path: Path, make: Callable[[], T]) -> T:
+    if not path.exists():
+        path.write_bytes(pickle.dumps(make()))
+    value: T = pickle.loads(path.read_bytes())
+    return value
+
+
+def _pool(work: Path, kind: str, run: Run) -> list[Example]:
+    examples, folder = dataset.load(work, kind, run.detector), work / "runs"
+
+    def heard() -> list[Example]:
+        return dataset.load(work, kind, "pbd")
+
+    if kind == "soundtrack" and run.teacher:
+        teacher = load_network(work, run.teacher)
+        path = folder / f"{run.teacher}-soundtracks.pickle"
+        tracks = _kept(path, lambda: labels.label_soundtracks(work, teacher))
+        return labels.labelled_excerpts(examples, tracks)
+    if kind not in ("clicks", "beatless"):
+        path = folder / f"{kind}-shifts.pickle"
+        shifts = _kept(path, lambda: align.beat_shifts(heard(), by_source=kind == "annotated"))
+        for example in examples:
+            example.beats += shifts[example.path.name]
+    if kind == "annotated" and run.teacher:
+        teacher = load_network(work, run.teacher)
+        path = folder / f"{run.teacher}-bars.pickle"
+        bars = _kept(path, lambda: labels.label_bars(heard(), teacher))
+        for example in examples:
+            example.positions = bars.get(example.notes["source"], example.positions)
+    return examples
+
+
+def train(work: Path, run: Run) -> None:
+    folder = work / "runs"
+    folder.mkdir(exist_ok=True)
+    if not (folder / f"{run.name}.npy").exists():
+        pools = {kind: _pool(work, kind, run) for kind in run.shares}
+        print(run.name, {kind: len(pool) for kind, pool in pools.items()}, flush=True)
+        fit(run, pools, dataset.load(work, "validation", run.detector), folder)

@@ -1,0 +1,44 @@
+"""Scores of a network and the inducer on labelled examples, by mir_eval."""
+
+from __future__ import annotations
+
+import warnings
+
+import mir_eval
+import numpy as np
+
+from beatscale.bars import place_bars
+from beatscale.options import Options
+from beatscale.pipeline import find_beats
+from beatscale.settings import Settings
+from beatscale.strength import Strength
+
+from .dataset import Example
+
+MEASURES = ("F", "CMLt", "AMLt", "downbeat F")
+
+
+def score_beats(
+    reference: np.ndarray, known: np.ndarray, beats: np.ndarray, positions: np.ndarray
+) -> np.ndarray:
+    """The MEASURES. `known` holds the reference's positions; with none, downbeat F is NaN."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of empty estimates, which score 0
+        _, cml, _, aml = mir_eval.beat.continuity(reference, beats)
+        downbeat = mir_eval.beat.f_measure(reference[known == 1], beats[positions == 1])
+        f_measure = mir_eval.beat.f_measure(reference, beats)
+    return np.array([f_measure, cml, aml, downbeat if known.any() else np.nan])
+
+
+def track(example: Example, strength: Strength, fit: Settings) -> tuple[np.ndarray, np.ndarray]:
+    """Beats and positions, as the package would find them with these settings."""
+    found = find_beats(strength, example.features.duration, Options(), fit)
+    beats = np.zeros(0) if found is None else found.times
+    bars = place_bars(strength.peak_logits(beats), None, fit)
+    return beats, np.zeros(len(beats), int) if bars is None else bars.positions
+
+
+def score(example: Example, beats: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """Over the annotated span. The clips are too short to lose five seconds to `trim_beats`."""
+    inside = (beats > example.beats[0] - 0.1) & (beats < example.beats[-1] + 0.1)
+    return score_beats(example.beats, example.positions, beats[inside], positions[inside])
