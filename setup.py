@@ -17,7 +17,7 @@ SOURCES = {
         "features/bands.c", "features/decimate.c", "features/*_inputs.c"
     ),
     "beatscale.network._convolve": c_files("network/*.c"),
-    "beatscale.induction._graph": [],
+    "beatscale.induction._graph": c_files("induction/*.c"),
     "beatscale.induction._curves": [],
     "beatscale.bars._viterbi": [],
 }

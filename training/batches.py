@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 
 from beatscale.features._kernels import interpolate_rows
-from beatscale.features.inputs import make_inputs
+from beatscale.features.inputs import Inputs
 from beatscale.features.rows import BAND_ROW, FRAME_RATE
 from beatscale.network.shapes import FASTEST_CLASS, SLOWEST_CLASS, TEMPO_CLASSES
 
@@ -77,8 +77,9 @@ def _crop(example: Example, rng: np.random.Generator) -> list[np.ndarray | None]
     interpolate_rows(source, first, step, rows)
     if is_bands:
         rows = _vary_bands(rows, rng)
-    elif rng.random() < 0.1:
-        rows[:, 8:16] = 0  # as if the second channel were silent
+    else:
+        rows[:, :16] *= rng.random(16) > 0.06  # another encoder may leave any field unused
+        rows[:, 8:16] *= rng.random() > 0.1  # as if the second channel were silent
 
     # Silence before and after the music has no beats.
     start, stop = max(-first / step, 0), min((len(source) - first) / step, FRAMES)
@@ -100,8 +101,8 @@ def _crop(example: Example, rng: np.random.Generator) -> list[np.ndarray | None]
         unlabelled = (frames < places[0] - 12) | (frames > places[-1] + 12)
         known[unlabelled & (rows[:, -1] > example.silence)] = 0
         known[:, 1] *= example.positions.any()
-    inputs = make_inputs(rows, example.silence)
-    return [inputs.frames, inputs.harmony, targets, known, _tempo_target(places[inside])]
+    inputs = Inputs(rows, example.silence)
+    return [inputs.frames(0, FRAMES), inputs.harmony, targets, known, _tempo_target(places[inside])]
 
 
 def draw(examples: list[Example], chances: np.ndarray, size: int, rng: np.random.Generator) -> Batch:

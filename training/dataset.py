@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -55,3 +56,23 @@ def load(work: Path, kind: str, detector: str) -> list[Example]:
         silence = silence_level(features.rows)
         examples.append(Example(path, features, silence, beats, positions, notes))
     return examples
+
+
+def soundtracks(work: Path) -> Iterator[tuple[Path, str, Features]]:
+    """Each track's path, its name as a source, and pbd's features of the whole of it."""
+    for track in sorted((work / "soundtracks").glob("*/*.ogg")):
+        features = cached_features(track, "pbd", track.with_suffix(".npz"))
+        yield track, f"{track.parent.name}/{track.name}", features
+
+
+def soundtrack_parts(work: Path, frames: int = 1536, most: int = 8) -> list[Example]:
+    """Up to `most` unlabelled parts of each track, as pbd hears it without any encoding."""
+    parts = []
+    for track, source, whole in soundtracks(work):
+        step = max(frames, len(whole.rows) // most)
+        for first in range(0, len(whole.rows) - frames, step):
+            rows = whole.rows[first : first + frames]
+            features = Features(rows, whole.origin, frames / FRAME_RATE, ())
+            notes = {"source": source, "start": first / FRAME_RATE, "speed": 1.0, "delay": 0.0}
+            parts.append(Example(track, features, silence_level(rows), np.zeros(0), np.zeros(0, int), notes))
+    return parts

@@ -18,7 +18,7 @@ from beatscale.pipeline import find_beats
 from beatscale.settings import Settings
 from beatscale.strength import Strength, measure_strength, probability
 
-from .dataset import Example, cached_features
+from .dataset import Example, soundtracks
 
 SURE_BEATS = 0.35  # mean probability at the beats
 SURE_BARS = 0.6  # mean log-odds by which downbeats stand out
@@ -38,14 +38,13 @@ def _sure_positions(strength: Strength, beats: np.ndarray) -> np.ndarray:
 def label_soundtracks(work: Path, teacher: Network) -> dict[str, np.ndarray]:
     """For each track, rows of beat time, position and probability."""
     labels = {}
-    for track in sorted((work / "soundtracks").glob("*/*.ogg")):
-        features = cached_features(track, "pbd", track.with_suffix(".npz"))
+    for _, source, features in soundtracks(work):
         strength = measure_strength(features, teacher)
         found = find_beats(strength, features.duration, Options(), Settings())
         if found is not None:
             sure = probability(strength.peak_logits(found.times)[:, 0])
             rows = [found.times, _sure_positions(strength, found.times), sure]
-            labels[f"{track.parent.name}/{track.name}"] = np.array(rows)
+            labels[source] = np.array(rows)
     return labels
 
 

@@ -24,6 +24,9 @@ _ALL = {**_LABELLED, "annotated": 38, "groove": 24, "pop909": 7, "openmsx": 2, "
 # In an order in which each run's parent and teacher come before it.
 RUNS = [
     Run("teacher", "pbd", 5000, 0.02, 0.1, _LABELLED),
+    Run("pbd", "pbd", 10_000, 0.012, 0.1, _ALL, parent="teacher", teacher="teacher"),
+    Run("cbd", "cbd", 16_000, 0.008, 0.02, _ALL, teacher="teacher"),
+    Run("tbd", "tbd", 8000, 0.01, 0.1, _ALL, parent="pbd", teacher="pbd"),
 ]
 
 
@@ -49,6 +52,8 @@ def _pool(work: Path, kind: str, run: Run) -> list[Example]:
         teacher = load_network(work, run.teacher)
         path = folder / f"{run.teacher}-soundtracks.pickle"
         tracks = _kept(path, lambda: labels.label_soundtracks(work, teacher))
+        if run.detector == "pbd":  # which needs no encoding, and so can have every minute
+            examples = dataset.soundtrack_parts(work)
         return labels.labelled_excerpts(examples, tracks)
     if kind not in ("clicks", "beatless"):
         path = folder / f"{kind}-shifts.pickle"

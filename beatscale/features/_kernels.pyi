@@ -3,10 +3,13 @@ from numpy.typing import NDArray
 
 from ..arrays import Bytes, Floats
 
-def side_inputs(avx2: bool, rows: Bytes, silence: int, out: Floats) -> None: ...
-def band_inputs(
-    avx2: bool, rows: Bytes, silence: int, scratch: Floats, out: Floats, harmony: Floats
-) -> None: ...
+def side_inputs(avx2: bool, rows: Bytes, silence: int, first: int, out: Floats) -> None: ...
+def harmony_inputs(
+    avx2: bool, rows: Bytes, silence: int, floors: Floats, scratch: Floats, out: Floats
+) -> None:
+    """Fills `floors` too, for band_inputs."""
+
+def band_inputs(avx2: bool, rows: Bytes, floors: Floats, first: int, out: Floats) -> None: ...
 def decimate(avx2: bool, samples: Floats, taps: Floats, factor: int, out: Floats) -> None: ...
 def cut_frames(samples: Floats, starts: NDArray[np.intp], window: Floats, out: Floats) -> None:
     """out[i] = samples[starts[i]:][:len(window)] * window"""

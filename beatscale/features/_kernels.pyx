@@ -27,9 +27,10 @@ cdef extern from "features/bands.h" nogil:
 cdef extern from "features/inputs.h" nogil:
     enum: BS_SIDE_INPUTS, BS_BAND_INPUTS, BS_HARMONY_INPUTS, BS_HARMONY_STEP, BS_HARMONY_SCRATCH
 
-    void bs_side_inputs(bint avx2, const uint8_t *rows, int count, int silence, float *inputs)
+    void bs_side_inputs(bint avx2, const uint8_t *rows, int count, int silence, int first,
+                        int stop, float *inputs)
     void bs_band_floors(const uint8_t *rows, int count, int silence, float *floors)
-    void bs_band_inputs(bint avx2, const uint8_t *rows, const float *floors, int count,
+    void bs_band_inputs(bint avx2, const uint8_t *rows, const float *floors, int first, int stop,
                         float *inputs)
     void bs_harmony_inputs(bint avx2, const uint8_t *rows, const float *floors, int steps,
                            float *scratch, float *inputs)
@@ -48,24 +49,32 @@ cdef int require(bint condition) except -1:
     return 0
 
 
-def side_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, float[:, ::1] out):
+def side_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, int first, float[:, ::1] out):
+    cdef int stop = first + out.shape[0]
     require(rows.shape[1] == BS_SIDE_ROW and out.shape[1] == BS_SIDE_INPUTS)
-    require(out.shape[0] >= rows.shape[0])
+    require(0 <= first and stop <= rows.shape[0])
     with nogil:
-        bs_side_inputs(avx2, &rows[0, 0], rows.shape[0], silence, &out[0, 0])
+        bs_side_inputs(avx2, &rows[0, 0], rows.shape[0], silence, first, stop, &out[0, 0])
 
 
-def band_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, float[::1] scratch,
-                float[:, ::1] out, float[:, ::1] harmony):
-    cdef int count = rows.shape[0], steps = count // BS_HARMONY_STEP
+def harmony_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, float[::1] floors,
+                   float[::1] scratch, float[:, ::1] out):
+    cdef int steps = rows.shape[0] // BS_HARMONY_STEP
+    require(rows.shape[1] == BS_BAND_ROW and floors.shape[0] == rows.shape[0])
+    require(out.shape[0] == steps and out.shape[1] == BS_HARMONY_INPUTS)
+    require(scratch.shape[0] >= (steps + 1) * BS_HARMONY_SCRATCH)
+    with nogil:
+        bs_band_floors(&rows[0, 0], rows.shape[0], silence, &floors[0])
+        bs_harmony_inputs(avx2, &rows[0, 0], &floors[0], steps, &scratch[0], &out[0, 0])
+
+
+def band_inputs(bint avx2, const uint8_t[:, ::1] rows, const float[::1] floors, int first,
+                float[:, ::1] out):
+    cdef int stop = first + out.shape[0]
     require(rows.shape[1] == BS_BAND_ROW and out.shape[1] == BS_BAND_INPUTS)
-    require(out.shape[0] >= count and harmony.shape[0] >= steps)
-    require(harmony.shape[1] == BS_HARMONY_INPUTS)
-    require(scratch.shape[0] >= count + (steps + 1) * BS_HARMONY_SCRATCH)
+    require(0 <= first and stop <= rows.shape[0] == floors.shape[0])
     with nogil:
-        bs_band_floors(&rows[0, 0], count, silence, &scratch[0])
-        bs_band_inputs(avx2, &rows[0, 0], &scratch[0], count, &out[0, 0])
-        bs_harmony_inputs(avx2, &rows[0, 0], &scratch[0], steps, &scratch[count], &harmony[0, 0])
+        bs_band_inputs(avx2, &rows[0, 0], &floors[0], first, stop, &out[0, 0])
 
 
 def decimate(bint avx2, const float[:, ::1] samples, const float[::1] taps, int factor,

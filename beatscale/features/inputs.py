@@ -1,8 +1,6 @@
-"""The networks' inputs for a block of rows. Training uses these very functions."""
+"""The networks' inputs for a block of rows. Training uses this very class."""
 
 from __future__ import annotations
-
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,19 +14,28 @@ HARMONY_STEP = 4
 _HARMONY_SCRATCH = 96
 
 
-class Inputs(NamedTuple):
-    frames: Floats  # [frame, input]
-    harmony: Floats | None  # [frame // HARMONY_STEP, input]; side information has none
+class Inputs:
+    """`harmony` is [frame // HARMONY_STEP, input], or None for side information. The inputs of the
+    frames themselves are made a range at a time, so that they never leave the processor's cache."""
 
+    def __init__(self, rows: Bytes, silence: int) -> None:
+        self.length = len(rows)
+        self._rows, self._silence = rows, silence
+        self.harmony: Floats | None = None
+        if rows.shape[1] != SIDE_ROW:
+            steps = len(rows) // HARMONY_STEP
+            self._floors = np.empty(len(rows), np.float32)
+            self.harmony = np.empty((steps, HARMONY_INPUTS), np.float32)
+            scratch = np.empty((steps + 1) * _HARMONY_SCRATCH, np.float32)
+            _kernels.harmony_inputs(cpu.avx2, rows, silence, self._floors, scratch, self.harmony)
 
-def make_inputs(rows: Bytes, silence: int) -> Inputs:
-    count = len(rows)
-    is_side = rows.shape[1] == SIDE_ROW
-    frames = np.empty((count, SIDE_INPUTS if is_side else BAND_INPUTS), np.float32)
-    if is_side:
-        _kernels.side_inputs(cpu.avx2, rows, silence, frames)
-        return Inputs(frames, None)
-    harmony = np.empty((count // HARMONY_STEP, HARMONY_INPUTS), np.float32)
-    scratch = np.empty(count + (count // HARMONY_STEP + 1) * _HARMONY_SCRATCH, np.float32)
-    _kernels.band_inputs(cpu.avx2, rows, silence, scratch, frames, harmony)
-    return Inputs(frames, harmony)
+    def frames(self, first: int, stop: int) -> Floats:
+        """[frame, input]"""
+        if self.harmony is None:
+            lead = min(first, 2)  # the rise looks two frames back
+            out = np.empty((stop - first + lead, SIDE_INPUTS), np.float32)
+            _kernels.side_inputs(cpu.avx2, self._rows, self._silence, first - lead, out)
+            return out[lead:]
+        out = np.empty((stop - first, BAND_INPUTS), np.float32)
+        _kernels.band_inputs(cpu.avx2, self._rows, self._floors, first, out)
+        return out

@@ -4,20 +4,26 @@ from libc.math cimport fabs
 from libc.stdint cimport int64_t
 
 cdef enum:
+    PEAK_REACH = 6  # frames on either side that a peak must top: 78 ms, a fast sixteenth note
     SHORTEST = 4  # beats in a segment
     SPAN = 5  # beats on either side over which a departure from the line must last
 
 
 def pick_peaks(const float[:] curve, float floor, double[:, ::1] out):
-    cdef Py_ssize_t t, count = 0
+    cdef Py_ssize_t t, k, count = 0, length = curve.shape[0]
+    cdef bint highest
     cdef float here, before, after
     if out.shape[0] != 2 or out.shape[1] <= curve.shape[0] // 3:
         raise ValueError("the arrays' shapes do not fit")
     with nogil:
-        for t in range(2, curve.shape[0] - 2):
+        for t in range(1, length - 1):
             here, before, after = curve[t], curve[t - 1], curve[t + 1]
-            if ((here > floor) & (here > before) & (here >= after) & (here > curve[t - 2])
-                    & (here >= curve[t + 2])):
+            if not (here > floor) & (here > before) & (here >= after):
+                continue
+            highest = True
+            for k in range(2, PEAK_REACH + 1):
+                highest &= (t < k or here > curve[t - k]) & (here >= curve[min(t + k, length - 1)])
+            if highest:
                 out[0, count] = t + 0.5 * (after - before) / ((here - before) + (here - after))
                 out[1, count] = here
                 count += 1

@@ -15,13 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import cpu
 from ..arrays import Doubles, Floats, Ints
 from ..settings import Settings
 from ._graph import Graph
 
 TICK = 0.005  # seconds; edges' costs are tabulated at this step
 LAPSE_RATIO = 1.022  # between neighbouring lapses
-_LONGEST_EDGE = 4.5  # seconds, or three lapses if that is more; any phase may follow a longer gap
+_LONGEST_EDGE = 4.0  # seconds, or three lapses if that is more; any phase may follow a longer gap
 _SHORTEST_EDGE = 0.6  # lapses
 _DRIFT = 0.012  # of an edge's length: the lapses' spacing, and the player's own wavering
 _ONSETS_PER_CALL = 1 << 16  # lets Ctrl-C through
@@ -60,10 +61,11 @@ def best_path(times: Doubles, weights: Floats, costs: Costs, rates: Floats, rows
     count, lapses = len(times), len(costs.lapses)
     ticks = np.rint((times - times[0]) / TICK).astype(np.int64)
     scores = np.empty((2, count, lapses), np.float32)
-    graph = Graph(ticks, costs.edges, costs.changes, costs.shift, scores)
+    highest = np.empty((count // 16 + 1, lapses), np.float32)
+    graph = Graph(cpu.avx2, ticks, costs.edges, costs.changes, costs.shift, scores, highest)
     per_tick = rates * np.float32(TICK)
     for start in range(0, count, _ONSETS_PER_CALL):
         graph.advance(weights, per_tick, rows, start + _ONSETS_PER_CALL)
     path = np.empty((2, count), np.int64)
-    first, score = graph.trace(np.empty((count // 64 + 1, lapses), np.int64), path)
+    first, score = graph.trace(path)
     return Path(path[0, first:], path[1, first:], score)

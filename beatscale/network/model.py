@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import cpu
 from ..arrays import Bytes, Floats
-from ..features.inputs import Inputs, make_inputs
+from ..features.inputs import Inputs
 from ._convolve import Layer
 from .shapes import DEEP_GROUP, GROUP, HEAD_OUTPUTS, SHAPES, TEMPO_CLASSES, LayerShape, Shape
 
@@ -18,7 +18,8 @@ WEIGHTS = os.path.join(os.path.dirname(__file__), "weights")  # noqa: PTH118, PT
 TEMPO_FRAMES = 96  # share one tempo estimate; lengths are multiples of it, as the kernel needs
 LEAD = 8  # silent frames before the rows, so that a beat at their very start is a peak
 _HALO = 4 * TEMPO_FRAMES  # context on either side of a block: nearly all that a frame can see
-_BLOCK_BYTES = 5 << 19  # of a block's inputs
+_BLOCK_FRAMES = 200 * TEMPO_FRAMES  # four minutes
+_FRONT_FRAMES = 16 * TEMPO_FRAMES  # taken through the first layers at once, within the cache
 _KERNEL_WIDTH = 16
 
 
@@ -58,10 +59,15 @@ class Network:
             raise ValueError("the weights do not fit the network's shape")
         self._pad = max(*shape.early, *shape.deep, *shape.late) * max(shape.width, shape.deep_width)
 
-    def _buffer(self, size: int) -> Floats:
-        buffer = _aligned(size + 2 * self._pad)
-        buffer[: self._pad] = buffer[-self._pad :] = 0
-        return buffer
+    def _buffers(self, *sizes: int) -> list[Floats]:
+        """With zeros on either side. As one allocation, the C library keeps it for the next call."""
+        rest, buffers = _aligned(sum(sizes) + (len(sizes) + 1) * self._pad), []
+        rest[: self._pad] = 0
+        for size in sizes:
+            buffers.append(rest[: size + 2 * self._pad])
+            rest = rest[size + self._pad :]
+            rest[: self._pad] = 0
+        return buffers
 
     def _blocks(self, prefix: str, count: int, rows: int, x: Floats, spare: Floats) -> list[Floats]:
         for i in range(count):
@@ -72,39 +78,37 @@ class Network:
     def forward(self, inputs: Inputs) -> tuple[Floats, Floats]:
         """Logits of [frame, 2] and of [frame // DEEP_GROUP, tempo class]."""
         shape, layers, avx2, pad = self.shape, self._layers, cpu.avx2, self._pad
-        length = len(inputs.frames)
+        length = inputs.length
         rows, deep_rows = length // GROUP, length // DEEP_GROUP
-        x, spare = self._buffer(rows * shape.width), self._buffer(rows * shape.width)
+        sizes = [rows * shape.width] * 2 + [deep_rows * shape.deep_width] * 2
+        x, spare, deep, deep_spare, front = self._buffers(*sizes, _FRONT_FRAMES * shape.front)
         if inputs.harmony is None:
             x[:] = 0
         else:
             layers["harmony"].run(avx2, inputs.harmony.ravel(), 0, rows, x, pad)
-        step = 16 * TEMPO_FRAMES  # so that the front layer's output stays in the cache
-        front, frames = _aligned(step * shape.front), inputs.frames.ravel()
-        for first in range(0, length, step):
-            count = min(step, length - first)
-            layers["front"].run(avx2, frames, first * shape.inputs, count, front, 0)
+        for first in range(0, length, _FRONT_FRAMES):
+            frames = inputs.frames(first, min(first + _FRONT_FRAMES, length))
+            layers["front"].run(avx2, frames.ravel(), 0, len(frames), front, pad)
             place = pad + first // GROUP * shape.width
-            layers["group"].run(avx2, front, 0, count // GROUP, x, place)
+            layers["group"].run(avx2, front, pad, len(frames) // GROUP, x, place)
         x, spare = self._blocks("early", len(shape.early), rows, x, spare)
 
-        deep, deep_spare = (self._buffer(deep_rows * shape.deep_width) for _ in range(2))
         layers["down"].run(avx2, x, pad, deep_rows, deep, pad)
-        deep, _ = self._blocks("deep", len(shape.deep), deep_rows, deep, deep_spare)
-        tempo = np.empty((deep_rows, TEMPO_CLASSES), np.float32)
-        layers["tempo"].run(avx2, deep, pad, deep_rows, tempo.ravel(), 0)
+        deep, deep_spare = self._blocks("deep", len(shape.deep), deep_rows, deep, deep_spare)
+        layers["tempo"].run(avx2, deep, pad, deep_rows, deep_spare, pad)
+        tempo = deep_spare[pad:][: deep_rows * TEMPO_CLASSES].reshape(deep_rows, TEMPO_CLASSES)
         layers["up"].run(avx2, deep, pad, deep_rows, x, pad)
 
         x, spare = self._blocks("late", len(shape.late), rows, x, spare)
-        layers["head"].run(avx2, x, pad, rows, spare, 0)
-        head = spare[: rows * HEAD_OUTPUTS].reshape(rows, HEAD_OUTPUTS)
+        layers["head"].run(avx2, x, pad, rows, spare, pad)
+        head = spare[pad:][: rows * HEAD_OUTPUTS].reshape(rows, HEAD_OUTPUTS)
         return head[:, : 2 * GROUP].reshape(length, 2), tempo
 
     def run(self, rows: Bytes, silence: int) -> Outputs:
         groups = -(-(len(rows) + 2 * LEAD) // TEMPO_FRAMES)
         logits = np.empty((groups * TEMPO_FRAMES, 2), np.float32)
         tempo = np.empty((groups, TEMPO_CLASSES), np.float32)
-        blocks = -(-len(logits) * self.shape.inputs * 4 // _BLOCK_BYTES)
+        blocks = -(-len(logits) // _BLOCK_FRAMES)
         step = -(-groups // blocks) * TEMPO_FRAMES
         for start in range(0, len(logits), step):
             stop = min(start + step, len(logits))
@@ -112,7 +116,7 @@ class Network:
             block = np.zeros((last - first, rows.shape[1]), np.uint8)
             part = rows[max(first - LEAD, 0) : last - LEAD]
             block[max(LEAD - first, 0) :][: len(part)] = part
-            block_logits, block_tempo = self.forward(make_inputs(block, silence))
+            block_logits, block_tempo = self.forward(Inputs(block, silence))
             logits[start:stop] = block_logits[start - first : stop - first]
             kept = block_tempo[(start - first) // DEEP_GROUP : (stop - first) // DEEP_GROUP]
             pooled = kept.reshape(-1, TEMPO_FRAMES // DEEP_GROUP, TEMPO_CLASSES).mean(axis=1)

@@ -1,6 +1,3 @@
-#include <math.h>
-#include <string.h>
-
 #include "../compiler.h"
 #include "bands.h"
 #include "inputs.h"
@@ -36,16 +33,17 @@ BS_INLINE void band_inputs(const uint8_t *restrict now, const uint8_t *restrict 
     }
 }
 
-BS_INLINE void bs_band_inputs_body(const uint8_t *rows, const float *floors, int count,
+BS_INLINE void bs_band_inputs_body(const uint8_t *rows, const float *floors, int first, int stop,
                                    float *inputs) {
     static const uint8_t silent[BS_BAND_ROW];
-    for (int t = 0; t < count; t++) {
+    for (int t = first; t < stop; t++) {
         const uint8_t *row = rows + (size_t)t * BS_BAND_ROW;
         band_inputs(row, t >= 2 ? row - 2 * BS_BAND_ROW : silent,
                     t >= 3 ? row - 3 * BS_BAND_ROW : silent, floors[t],
-                    inputs + (size_t)t * BS_BAND_INPUTS);
+                    inputs + (size_t)(t - first) * BS_BAND_INPUTS);
     }
 }
 
-BS_DISPATCH(bs_band_inputs, (const uint8_t *rows, const float *floors, int count, float *inputs),
-            (rows, floors, count, inputs))
+BS_DISPATCH(bs_band_inputs,
+            (const uint8_t *rows, const float *floors, int first, int stop, float *inputs),
+            (rows, floors, first, stop, inputs))

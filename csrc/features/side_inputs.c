@@ -13,17 +13,18 @@ typedef struct {
 
 BS_INLINE void take_moments(const uint8_t *restrict rows, int first, int stop, int silence,
                             moments *restrict m) {
-    memset(m, 0, sizeof *m);
+    moments sum = {0};
     for (int t = first; t < stop; t++) {
         const uint8_t *row = rows + (size_t)t * BS_SIDE_ROW;
         if (row[BS_SIDE_ROW - 1] <= silence) continue;
-        m->count++;
+        sum.count++;
         BS_VECTOR_LOOP
         for (int i = 0; i < BS_SIDE_MEASURES; i++) {
-            m->sums[i] += row[i];
-            m->squares[i] += row[i] * row[i];
+            sum.sums[i] += row[i];
+            sum.squares[i] += row[i] * row[i];
         }
     }
+    *m = sum;
 }
 
 BS_INLINE void normalise(const uint8_t *restrict row, const float *restrict mean,
@@ -43,12 +44,13 @@ BS_INLINE void rise(const float *restrict now, const float *restrict before, flo
     for (int i = 0; i < BS_CHANNEL_MEASURES; i++) out[i] = now[i] - before[i];
 }
 
-BS_INLINE void bs_side_inputs_body(const uint8_t *rows, int count, int silence, float *inputs) {
+BS_INLINE void bs_side_inputs_body(const uint8_t *rows, int count, int silence, int first, int stop,
+                                   float *inputs) {
     static const float silent[BS_SIDE_INPUTS] = {-3, -3, -3, -3, -3, -3, -3, [BS_SIDE_INPUTS - 1] = 2};
     moments ring[WINDOW], total;
     memset(ring, 0, sizeof ring);
     memset(&total, 0, sizeof total);
-    for (int chunk = -REACH; chunk * CHUNK < count; chunk++) {
+    for (int chunk = BS_MAX(first / CHUNK - REACH, 0) - REACH; chunk * CHUNK < stop; chunk++) {
         moments *slot = &ring[(chunk + REACH) % WINDOW], old = *slot;
         int ahead = (chunk + REACH) * CHUNK;
         take_moments(rows, ahead, BS_MIN(ahead + CHUNK, count), silence, slot);
@@ -62,15 +64,16 @@ BS_INLINE void bs_side_inputs_body(const uint8_t *rows, int count, int silence, 
             /* The 2 keeps a field that hardly moves from being blown up. */
             scale[i] = 1 / sqrtf((float)total.squares[i] * share - mean[i] * mean[i] + 2);
         }
-        for (int t = BS_MAX(chunk * CHUNK, 0); t < BS_MIN((chunk + 1) * CHUNK, count); t++) {
+        for (int t = BS_MAX(chunk * CHUNK, first); t < BS_MIN((chunk + 1) * CHUNK, stop); t++) {
             const uint8_t *row = rows + (size_t)t * BS_SIDE_ROW;
-            float *out = inputs + (size_t)t * BS_SIDE_INPUTS;
+            float *out = inputs + (size_t)(t - first) * BS_SIDE_INPUTS;
             if (row[BS_SIDE_ROW - 1] <= silence) memcpy(out, silent, sizeof silent);
             else normalise(row, mean, scale, out);
-            rise(out, t >= 2 ? out - 2 * BS_SIDE_INPUTS : silent, out + BS_SIDE_MEASURES);
+            rise(out, t >= first + 2 ? out - 2 * BS_SIDE_INPUTS : silent, out + BS_SIDE_MEASURES);
         }
     }
 }
 
-BS_DISPATCH(bs_side_inputs, (const uint8_t *rows, int count, int silence, float *inputs),
-            (rows, count, silence, inputs))
+BS_DISPATCH(bs_side_inputs,
+            (const uint8_t *rows, int count, int silence, int first, int stop, float *inputs),
+            (rows, count, silence, first, stop, inputs))

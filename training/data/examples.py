@@ -24,7 +24,7 @@ from .encode import Encoding, random_encoding
 ANNOTATED_VARIANTS = 7
 VALIDATION_VARIANTS = 3
 SOUNDTRACK_EXCERPTS = 2
-COUNTS = {"groove": 700, "pop909": 180, "openmsx": 50, "clicks": 70, "beatless": 80}
+COUNTS = {"groove": 700, "pop909": 180, "openmsx": 50, "clicks": 70, "beatless": 80, "validation_beatless": 30}
 SECONDS = 20.0
 RENDERED = ("groove", "pop909", "openmsx")
 
@@ -59,7 +59,7 @@ def _recorded(job: Job, rng: np.random.Generator) -> Take:
 
 
 def _generated(job: Job, rng: np.random.Generator) -> Take:
-    if job.kind == "beatless":
+    if job.kind.endswith("beatless"):
         return Take(beatless.beatless(rng, SECONDS), synth.RATE)
     if job.kind == "clicks":
         samples, beats, positions = beatless.clicks(rng, SECONDS)
@@ -87,7 +87,7 @@ def _make(job: Job) -> None:
         samples = samples.mean(axis=1, keepdims=True)
     samples = soxr.resample(samples, take.rate * take.speed, encoding.rate, "MQ")
     if samples.shape[1] < encoding.channels:
-        dual = job.kind in ("clicks", "beatless") or rng.random() < 0.1
+        dual = job.kind.endswith(("clicks", "beatless")) or rng.random() < 0.1
         samples = samples[:, [0, 0]] if dual else effects.widen(samples[:, 0], encoding.rate, rng)
     if not plain:
         samples = effects.vary(samples, encoding.rate, rng, job.kind in RENDERED)

@@ -1,0 +1,63 @@
+/* libFuzzer target for the reader. The first four bytes choose the depth, the kernels, the lines
+ * and the chunk size. Besides not crashing, the rows must not depend on how the bytes were cut. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "compiler.h"
+#include "reader.h"
+
+static mp3_tables tables;
+
+/* Left uninstrumented, or it would take most of the time. */
+__attribute__((no_sanitize("address", "undefined", "coverage"))) static uint64_t
+mix(uint64_t hash, const uint8_t *bytes, size_t size) {
+    for (size_t i = 0; i < size; i++) hash = hash * 33 + bytes[i];
+    return hash;
+}
+
+static uint64_t read_all(const uint8_t *choices, const uint8_t *data, size_t size, size_t chunk) {
+    /* Blocks of the exact size, so that the sanitiser sees any step outside them. */
+    mp3_reader *reader = malloc(sizeof *reader);
+    uint8_t *out = malloc(MP3_MIN_ROWS_BYTES);
+    mp3_init_reader(reader, &tables, choices[0] & 0x80 && bs_cpu_has_avx2());
+    mp3_set_depth(reader, (choices[0] & 0x7F) % (MP3_REPACKED + 1), 1 + choices[1] * 575 / 255);
+    uint64_t hash = 0;
+    size_t position = 0, end = BS_MIN(chunk, size);
+    for (;;) {
+        uint8_t *copy = malloc(end - position + !(end - position));
+        mp3_input input = {memcpy(copy, data + position, end - position), end - position, 0,
+                           end == size};
+        mp3_status status;
+        do {
+            mp3_rows rows = {.bytes = out, .capacity = MP3_MIN_ROWS_BYTES, .max_frames = 8};
+            status = mp3_read(reader, &input, &rows);
+            hash = mix(hash, out, rows.size);
+            if (status == MP3_TAG) input.position++;
+            if (status == MP3_LOCKED) reader->lost_frames = choices[3] & 3;
+            if (input.position > input.size || rows.size > rows.capacity) abort();
+        } while (status != MP3_NEED_BYTES);
+        position += input.position;
+        free(copy);
+        if (input.final) break;
+        end = BS_MIN(end + chunk, size);
+    }
+    hash += (uint64_t)(reader->frames + reader->frame_bytes + reader->damaged_frames);
+    free(out);
+    free(reader);
+    return hash;
+}
+
+int LLVMFuzzerInitialize(int *argc, char ***argv) {
+    (void)argc;
+    (void)argv;
+    mp3_init_tables(&tables);
+    return 0;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    if (size < 4) return 0;
+    size_t chunk = 1 + size / 200 + (size_t)data[2] * data[2] / 16;
+    if (read_all(data, data + 4, size - 4, chunk) != read_all(data, data + 4, size - 4, size))
+        abort();
+    return 0;
+}
