@@ -25,7 +25,7 @@ from .source import SourceLike, open_source
 from .strength import probability
 
 # With no network to say which level is the beat, the prior has to.
-_ONSET_SETTINGS = Settings(beat_cost=0.45, prior_weight=4.0)
+_ONSET_SETTINGS = Settings(beat_cost=0.5, prior_weight=2.0)
 
 
 def _read(source: SourceLike, request: probe.Request, options: Options) -> tuple[Features, str]:

@@ -91,7 +91,7 @@ def seeds():
     commands = [
         ("lame -V 4", ".mp3"), ("lame -b 32 --resample 8", ".mp3"), ("lame -p --resample 24", ".mp3"),
         ("lame --freeformat -b 90", ".mp3"), ("ffmpeg", ".wav"), ("ffmpeg", ".flac"),
-        ("ffmpeg", ".ogg"), ("ffmpeg", ".m4a"), ("ffmpeg", ".aac"),
+        ("ffmpeg", ".ogg"), ("ffmpeg", ".m4a"), ("ffmpeg", ".aac"), ("ffmpeg -b:a 96k", ".mp2"),
     ]  # fmt: skip
     files = [encode(samples, 44100, command, suffix) for command, suffix in commands]
     return [*files, id3v2(b"art") + files[0] + apev2() + id3v1()]
@@ -99,7 +99,7 @@ def seeds():
 
 @settings(max_examples=600)
 @given(
-    seed=st.integers(0, 9),
+    seed=st.integers(0, 10),
     detector=st.sampled_from(["auto", *DETECTORS]),
     edits=st.lists(
         st.tuples(

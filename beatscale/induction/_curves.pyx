@@ -100,21 +100,26 @@ cdef Line fit_line(const double *times, const double *weights, Py_ssize_t count,
     return line
 
 
+cdef inline double departure(Line line, const double *times, Py_ssize_t i,
+                             double limit) noexcept nogil:
+    return min(max(times[i] - line.start - line.slope * i, -limit), limit)
+
+
 cdef bint is_straight(const double *times, const double *weights, Py_ssize_t count,
                       double tolerance) noexcept nogil:
     """Whether no run of well-marked beats leaves the line; unsure beats prove nothing."""
     cdef Line line = fit_line(times, weights, count, tolerance)
     cdef Py_ssize_t i, old, width = 2 * SPAN + 1
-    cdef double total = 0, weight = 0, residual
-    for i in range(count + SPAN + 2):
+    cdef double total = 0, weight = 0, limit = 2.4 * tolerance  # one stray beat is no run
+    for i in range(count + width):
         if i < count:
-            residual = times[i] - line.start - line.slope * i
-            if fabs(residual) > 0.3 * line.slope:
+            if fabs(departure(line, times, i, line.slope)) > 0.3 * line.slope:
                 return False
-            total, weight = total + weights[i] * residual, weight + weights[i]
+            total += weights[i] * departure(line, times, i, limit)
+            weight += weights[i]
         old = i - width
-        if 0 <= old < count:
-            total -= weights[old] * (times[old] - line.start - line.slope * old)
+        if old >= 0:
+            total -= weights[old] * departure(line, times, old, limit)
             weight -= weights[old]
         if fabs(total) > tolerance * (weight + 1.5):
             return False
@@ -138,10 +143,19 @@ cdef Py_ssize_t best_split(const double *times, const double *weights,
     return best
 
 
+cdef Py_ssize_t split_in_two(const double *times, const double *weights, Py_ssize_t count,
+                             double tolerance) noexcept nogil:
+    """Where two straight parts meet, or 0 if two are not enough."""
+    cdef Py_ssize_t at = best_split(times, weights, count)
+    if is_straight(times, weights, at, tolerance):
+        return at * is_straight(times + at, weights + at, count - at, tolerance)
+    return 0
+
+
 def straight_stretches(const double[::1] times, const double[::1] weights, double tolerance,
                        int64_t[::1] edges, double[:, ::1] lines):
-    """Split until every part is straight, and join each to the last if both together are."""
-    cdef Py_ssize_t i, count = times.shape[0], found = 0, top = count, start = 0, stop, last
+    """Split until every part is straight, and join each to the last ones where fewer will do."""
+    cdef Py_ssize_t i, count = times.shape[0], found = 0, top = count, start = 0, stop, last, at
     cdef Line line
     if (count < 2 or weights.shape[0] != count or edges.shape[0] != count + 1
             or lines.shape[0] != count or lines.shape[1] != 2):
@@ -157,8 +171,15 @@ def straight_stretches(const double[::1] times, const double[::1] weights, doubl
                 continue
             last = edges[found - 1] if found else 0
             if not found or not is_straight(&times[last], &weights[last], stop - last, tolerance):
-                edges[found] = start
-                found += 1
+                at = 0
+                if found > 1:
+                    last = edges[found - 2]
+                    at = split_in_two(&times[last], &weights[last], stop - last, tolerance)
+                if at:
+                    edges[found - 1] = last + at
+                else:
+                    edges[found] = start
+                    found += 1
             start, top = stop, top + 1
         edges[found] = count
         for i in range(found):

@@ -39,11 +39,12 @@ def fit_grid(beats: Doubles, weights: Doubles) -> Grid:
     return Grid(edges[: found + 1], lines[:found, 0], lines[:found, 1])
 
 
-def steady(beats: Doubles, weights: Doubles) -> Doubles:
+def steady(beats: Doubles, weights: Doubles, grid: Grid) -> Doubles:
     """Even out the jitter of single beats, but no sudden change of tempo or phase."""
     intervals = np.diff(beats)
     stiffness = np.zeros(len(beats))
     stiffness[1:-1] = _STIFFNESS * (np.abs(np.diff(intervals)) < 0.06 + 0.04 * intervals[1:])
+    stiffness[grid.edges[1:-1]] = stiffness[grid.edges[1:-1] - 1] = 0
     offsets = np.empty(len(beats))
     smooth(beats - beats[0], weights, stiffness, np.empty((4, len(beats) + 2)), offsets)
     # The limit keeps the beats in order whatever the weights are.

@@ -74,7 +74,7 @@ def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats | None:
             if len(path.onsets) >= 2:
                 beats, marks = _fill(onsets, path, costs)
                 grid = fit_grid(beats, marks)
-    return Beats(steady(beats, marks), grid)
+    return Beats(steady(beats, marks, grid), grid)
 
 
 def induce_beats(onsets: Onsets, min_bpm: float, max_bpm: float, settings: Settings) -> Beats | None:

@@ -14,10 +14,11 @@ from .onsets import ROW_SECONDS, Onsets
 
 _LARGEST_DOUBT = 5.0  # log-odds by which the network may speak against a tempo
 _SONG_ROWS = round(600 / ROW_SECONDS)  # one level holds for this long; a mix may move on
-# Cost per second at these ratios to the prevailing tempo. Real changes by 3:2 occur, and their
-# evidence outweighs the small cost; double and half time are the same tempo by convention.
-_OTHER_LEVELS = ((2.0, 30.0), (3.0, 30.0), (1.5, 1.0), (4 / 3, 0.5))
-_LEVEL_WIDTH = 0.06
+# A ratio to the prevailing tempo, how near to it, and the cost per second. Real changes by 3:2
+# occur, and their evidence outweighs the small cost; double time is the same tempo by convention.
+_OTHER_LEVELS = ((2.0, 0.06, 30.0), (3.0, 0.06, 30.0), (1.5, 0.04, 1.0), (4 / 3, 0.03, 0.5))
+_EVASION = 2.5  # edges are lenient, so a path that strays is barred this much more widely
+_SAME_TEMPO = 0.03
 
 
 def lapse_rates(onsets: Onsets, lapses: Doubles, settings: Settings) -> Floats:
@@ -43,17 +44,18 @@ def other_level_rates(onsets: Onsets, path: Path, lapses: Doubles, rows: int) ->
     if used.max() < 1.25 * used.min():
         return None
     distances = np.abs(np.log(lapses[:, None] / lapses))
-    penalties = np.zeros(distances.shape, np.float32)
-    for ratio, cost in _OTHER_LEVELS:
-        penalties[np.abs(distances - math.log(ratio)) < _LEVEL_WIDTH] = cost
-
     path_rows = onsets.rows[path.onsets]
     seconds = np.minimum(np.diff(onsets.times[path.onsets], prepend=0), 4 * used)
     prevailing = np.empty(rows, np.intp)
-    for first in range(0, rows, _SONG_ROWS // 16):
+    for first in range(0, rows if rows > _SONG_ROWS else 1, _SONG_ROWS // 16):
         start = min(max(first - _SONG_ROWS // 2, 0), max(rows - _SONG_ROWS, 0))
         part = slice(*np.searchsorted(path_rows, [start, start + _SONG_ROWS]))
         spent = np.bincount(path.lapses[part], seconds[part], len(lapses))
-        prevailing[first:] = ((distances < _LEVEL_WIDTH / 2) * spent).sum(axis=1).argmax()
-    strays = penalties[prevailing[path_rows], path.lapses].any()
-    return penalties[prevailing] if strays else None
+        prevailing[first:] = ((distances < _SAME_TEMPO) * spent).sum(axis=1).argmax()
+
+    penalties = np.zeros(distances.shape, np.float32)
+    for ratio, width, cost in _OTHER_LEVELS:
+        offsets = np.abs(distances - math.log(ratio))
+        if (offsets[prevailing[path_rows], path.lapses] < width).any():
+            np.maximum(penalties, cost * (offsets < _EVASION * width), out=penalties)
+    return penalties[prevailing] if penalties.any() else None

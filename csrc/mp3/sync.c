@@ -38,8 +38,8 @@ static bool parse_next(const uint8_t *p, size_t left, const mp3_header *like, in
     if (!header->bitrate) header->size = free_size + header->padding;
     /* At 32 kHz, shine sets the padding bit on frames that have no padding byte. */
     size_t size = (size_t)header->size;
-    if (left > size && size && p[size - 1] == 0xFF && p[size] == p[1] && header->padding == 1)
-        header->size -= header->bitrate != 0;
+    if (left > size && size && p[size - 1] == 0xFF && p[size] == p[1] && header->layer == 3)
+        header->size -= header->bitrate ? header->padding : 0;
     return header->layer != 3 || header->size >= header->main_start;
 }
 
