@@ -211,7 +211,9 @@ def find_bars(
         warning = f"beats past the end of the audio, at {features.duration:.2f} s: {late}"
         features = features._replace(warnings=(*features.warnings, warning))
     given = Beats(times, fit_grid(times, np.ones(len(times)))) if len(times) > 1 else None
-    result = pipeline.describe(features, name, pipeline.find_strength(features, name), given, options)
+    result = pipeline.describe(
+        features, name, pipeline.find_strength(features, name), given, options
+    )
     if given is None:
         return dataclasses.replace(result, beats=times, positions=np.zeros(len(times), np.int64))
     return result

@@ -21,7 +21,9 @@ def find_strength(features: Features, detector: str) -> Strength:
     return measure_strength(features, model.load(detector))
 
 
-def find_beats(strength: Strength, duration: float, options: Options, fit: Settings) -> Beats | None:
+def find_beats(
+    strength: Strength, duration: float, options: Options, fit: Settings
+) -> Beats | None:
     start, stop = options.start, min(options.stop, duration)
     onsets = strength_peaks(strength, start, stop, fit)
     beats = induce_beats(onsets, options.min_bpm, options.max_bpm, fit)

@@ -24,9 +24,9 @@ void mp3_set_depth(mp3_reader *reader, mp3_depth depth, int lines) {
     reader->depth = depth;
     reader->bands_rate_index = -1;
     reader->decoder.limit = depth == MP3_MDCT ? lines : MP3_LINES;
-    reader->decoder.detail = depth == MP3_MDCT          ? MP3_LEFT_RIGHT
-                             : depth == MP3_BAND_LEVELS ? MP3_MAGNITUDES
-                                                        : MP3_CHECK_ONLY;
+    reader->decoder.detail = depth == MP3_MDCT       ? MP3_LEFT_RIGHT
+                             : depth == MP3_REPACKED ? MP3_CHECK_ONLY
+                                                     : MP3_MAGNITUDES;
 }
 
 static void plan_bands(mp3_reader *reader, int rate_index) {
@@ -53,7 +53,7 @@ static void read_frame(mp3_reader *reader, frame *f, int length) {
                                      length - header->main_start, f->side.main_data_begin);
     f->intact &= f->main_data != NULL;
     if (!f->intact) return;
-    if (reader->depth == MP3_BAND_LEVELS && reader->bands_rate_index != header->rate_index)
+    if (reader->decoder.detail == MP3_MAGNITUDES && reader->bands_rate_index != header->rate_index)
         plan_bands(reader, header->rate_index);
     f->intact = mp3_decode_main_data(&reader->decoder, header, &f->side, f->main_data);
     reader->damaged_frames += !f->intact;
@@ -118,6 +118,7 @@ static void write_frame(mp3_reader *reader, const mp3_header *header, const uint
         rows->size += (size_t)mp3_repacked_size(header);
         return;
     }
+    if (reader->depth == MP3_UNREDUCED) return;
     size_t size = 0;
     for (int gr = 0; gr < 2 - header->lsf; gr++, out += size) {
         size = write_granule(reader, &f, gr, out);

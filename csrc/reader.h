@@ -13,6 +13,7 @@ typedef enum {
     MP3_SIDE_INFO,     /* per granule: mp3_channel_info[2] */
     MP3_SIDE_FEATURES, /* per granule: see features/side.h */
     MP3_MDCT,          /* per granule: mp3_channel_info[2], then float[2][lines] */
+    MP3_UNREDUCED,     /* nothing: MP3_BAND_LEVELS less its last stage, for benchmarks to time */
     MP3_BAND_LEVELS,   /* per granule: see features/bands.h */
     MP3_REPACKED,      /* per frame: see mp3/repack.h; Layers I and II as they are */
 } mp3_depth;

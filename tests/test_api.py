@@ -76,7 +76,9 @@ def test_fields(name):
 
 
 def run_examples(text, name):
-    examples = doctest.DocTestParser().get_doctest(text, {"beatscale": beatscale, "np": np}, name, None, 0)
+    examples = doctest.DocTestParser().get_doctest(
+        text, {"beatscale": beatscale, "np": np}, name, None, 0
+    )
     outcome = doctest.DocTestRunner().run(examples)
     assert outcome.attempted and not outcome.failed
 
@@ -90,7 +92,9 @@ def test_docstring_example(name, monkeypatch):
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
 def test_examples_in_the_docs(page, monkeypatch):
     monkeypatch.chdir(ROOT)
-    run_examples("\n".join(re.findall(r"```pycon\n(.*?)```", Path(page).read_text("utf-8"), re.S)), page)
+    run_examples(
+        "\n".join(re.findall(r"```pycon\n(.*?)```", Path(page).read_text("utf-8"), re.S)), page
+    )
 
 
 def test_result_is_plain_and_survives_json_and_pickle():
@@ -150,7 +154,9 @@ def test_threads_get_what_one_thread_gets(clean):
     jobs = [(source, name) for source in (clean, EXAMPLE) for name in DETECTORS]
     alone = [beatscale.detect(source, detector=name) for source, name in jobs]
     with ThreadPoolExecutor(6) as pool:
-        assert list(pool.map(lambda j: beatscale.detect(j[0], detector=j[1]), jobs * 4)) == alone * 4
+        assert (
+            list(pool.map(lambda j: beatscale.detect(j[0], detector=j[1]), jobs * 4)) == alone * 4
+        )
 
 
 def python(code, cwd):
@@ -158,7 +164,8 @@ def python(code, cwd):
 
 
 def test_slow_libraries_load_only_when_needed():
-    code = f"import sys, beatscale; beatscale.detect({str(EXAMPLE)!r}, detector='tbd'); print(*sys.modules)"
+    call = f"beatscale.detect({str(EXAMPLE)!r}, detector='tbd')"
+    code = f"import sys, beatscale; {call}; print(*sys.modules)"
     loaded = set(python(code, ROOT).stdout.split())
     assert "beatscale.api" in loaded
     assert not loaded & {"scipy", "soundfile", "psutil", "av", "torch", "argparse"}

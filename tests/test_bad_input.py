@@ -89,7 +89,8 @@ def test_ffmpeg_follows_no_playlist(template, tmp_path, monkeypatch):
 def seeds():
     samples = music.band(seconds=2).samples
     commands = [
-        ("lame -V 4", ".mp3"), ("lame -b 32 --resample 8", ".mp3"), ("lame -p --resample 24", ".mp3"),
+        ("lame -V 4", ".mp3"), ("lame -b 32 --resample 8", ".mp3"),
+        ("lame -p --resample 24", ".mp3"),
         ("lame --freeformat -b 90", ".mp3"), ("ffmpeg", ".wav"), ("ffmpeg", ".flac"),
         ("ffmpeg", ".ogg"), ("ffmpeg", ".m4a"), ("ffmpeg", ".aac"), ("ffmpeg -b:a 96k", ".mp2"),
     ]  # fmt: skip

@@ -43,7 +43,9 @@ def test_meter_is_found(meter, detector):
 @pytest.mark.parametrize("detector", ["tbd", "pbd"])
 @pytest.mark.parametrize("odd", [2, 3, 5])
 def test_bars_recover_after_an_odd_bar(odd, detector):
-    positions = np.concatenate([np.tile([1, 2, 3, 4], 9), np.arange(odd) + 1, np.tile([1, 2, 3, 4], 9)])
+    positions = np.concatenate(
+        [np.tile([1, 2, 3, 4], 9), np.arange(odd) + 1, np.tile([1, 2, 3, 4], 9)]
+    )
     beats = 0.3 + 0.5 * np.arange(len(positions))
     piece = music.band(seconds=beats[-1] + 0.4, beats=beats, positions=positions)
     result = beatscale.detect(encode(piece.samples, 44100), detector=detector)

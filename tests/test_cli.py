@@ -16,7 +16,9 @@ COMMAND = [sys.executable, "-m", "beatscale"]
 
 def test_summary(capsys):
     assert main([str(EXAMPLE), "--detector", "tbd"]) == 0
-    pattern = r".*groove.mp3: tempo 11[78]\.\d\d BPM, meter 4, confidence [01]\.\d\d, detector tbd\n"
+    pattern = (
+        r".*groove.mp3: tempo 11[78]\.\d\d BPM, meter 4, confidence [01]\.\d\d, detector tbd\n"
+    )
     assert re.fullmatch(pattern, capsys.readouterr().out)
 
 
@@ -50,7 +52,9 @@ def test_wrong_usage(capsys):
 
 
 def test_standard_input_and_warnings():
-    done = subprocess.run([*COMMAND, "-"], input=EXAMPLE.read_bytes()[:-99], capture_output=True, cwd=ROOT)
+    done = subprocess.run(
+        [*COMMAND, "-"], input=EXAMPLE.read_bytes()[:-99], capture_output=True, cwd=ROOT
+    )
     assert (done.returncode, done.stdout[:11]) == (0, b"-: tempo 11")
     assert b"warning" in done.stderr
 

@@ -17,7 +17,11 @@ LAME = XING + 120
 
 def vbri(data):
     frames = split_frames(data)
-    tag = b"VBRI\0\1\x04\x51\0\x4b" + len(data).to_bytes(4, "big") + (len(frames) - 1).to_bytes(4, "big")
+    tag = (
+        b"VBRI\0\1\x04\x51\0\x4b"
+        + len(data).to_bytes(4, "big")
+        + (len(frames) - 1).to_bytes(4, "big")
+    )
     return patch(data, XING, tag.ljust(len(frames[0]) - XING, b"\0"))
 
 

@@ -55,7 +55,9 @@ def test_a_change_of_tempo_starts_a_segment(detector):
 @pytest.mark.parametrize("bpm", [60, 75, 90, 140, 175, 200])
 def test_a_metronome_at_any_tempo(bpm, detector):
     piece = music.clicks(bpm, seconds=15)
-    assert_same_beats(beatscale.detect(encode(piece.samples, RATE), detector=detector).beats, piece.beats)
+    assert_same_beats(
+        beatscale.detect(encode(piece.samples, RATE), detector=detector).beats, piece.beats
+    )
 
 
 @pytest.mark.parametrize("command", ["lame -b 128", "lame -b 128 -t"])
@@ -120,7 +122,9 @@ def test_no_confidence_without_a_beat(name, detector):
     ],
 )
 def test_tempo_options(options, tempo, clean, detector):
-    assert beatscale.detect(clean, detector=detector, **options).tempo == pytest.approx(tempo, abs=0.2)
+    assert beatscale.detect(clean, detector=detector, **options).tempo == pytest.approx(
+        tempo, abs=0.2
+    )
 
 
 @pytest.mark.parametrize(("start", "duration"), [(0, 10), (35, None), (33, 12.2)])

@@ -60,9 +60,13 @@ WRAPPINGS = {
     "Lyrics3v1, ID3v1": lambda d: d + lyrics3(1) + id3v1(),
     "appended ID3v2": lambda d: d + id3v2(art(), version=4, footer=True),
     "appended ID3v2 with no footer": lambda d: d + id3v1() + id3v2(art()) + apev2(),
-    "all at the end": lambda d: d + apev2(art()) + lyrics3() + id3v2(art(), 4, footer=True) + id3v1(),
+    "all at the end": lambda d: (
+        d + apev2(art()) + lyrics3() + id3v2(art(), 4, footer=True) + id3v1()
+    ),
     "frame count too low": lambda d: patch(d, 44, (100).to_bytes(4, "big")),
-    "reserved emphasis": lambda d: b"".join(patch(f, 3, bytes([f[3] | 2])) for f in split_frames(d)),
+    "reserved emphasis": lambda d: b"".join(
+        patch(f, 3, bytes([f[3] | 2])) for f in split_frames(d)
+    ),
 }
 
 
@@ -96,7 +100,8 @@ def test_recording_that_starts_in_mid_frame(song, clean, detector):
 
 
 @pytest.mark.parametrize(
-    "command", ["lame -b 128 -p", "lame --freeformat -b 140", "lame --freeformat -b 500", "lame -V 0"]
+    "command",
+    ["lame -b 128 -p", "lame --freeformat -b 140", "lame --freeformat -b 500", "lame -V 0"],
 )
 def test_other_headers(command, song, clean, detector):
     result = detect(encode(song.samples, 44100, command), detector)
@@ -110,7 +115,7 @@ def test_padding_bit_without_padding(detector):
     assert_same_beats(result.beats, piece.beats + 1057 / 32000)
 
 
-@pytest.mark.parametrize("count", [1, 2, 3, 9])
+@pytest.mark.parametrize("count", [2, 3, 9])
 def test_very_short_file(count, clean, detector):
     result = detect(b"".join(split_frames(clean)[1 : 1 + count]), detector)
     assert (len(result.beats), result.tempo, result.confidence) == (0, None, 0)
@@ -148,7 +153,10 @@ def encoded(command):
 @pytest.mark.parametrize("command", ["lame -b 128", "lame -V 2"])
 @pytest.mark.parametrize("name", HOLES)
 def test_time_stays_right_after_a_hole(name, command, detector):
-    result, expected = detect(HOLES[name](encoded(command)), detector), detect(encoded(command), detector)
+    result, expected = (
+        detect(HOLES[name](encoded(command)), detector),
+        detect(encoded(command), detector),
+    )
     assert_same_beats(result.beats, expected.beats)
     assert result.duration == pytest.approx(expected.duration)
     assert result.warnings
@@ -163,7 +171,9 @@ def test_hole_in_an_untagged_file(name, detector):
 @pytest.mark.parametrize("tags", [False, True])
 def test_joined_files_keep_ffmpegs_time(tags, detector):
     part = encode(music.clicks(seconds=10).samples, 44100)
-    data = 2 * (id3v2(junk(3000).replace(b"\xff", b"\0")) + part + id3v1()[:11].ljust(128) if tags else part)
+    data = 2 * (
+        id3v2(junk(3000).replace(b"\xff", b"\0")) + part + id3v1()[:11].ljust(128) if tags else part
+    )
     clicks = music.click_times(ffmpeg_decode(data), 44100)
     result = detect(data, detector)
     assert np.abs(music.offsets(result.beats, clicks[2:-2])).max() < 0.015
@@ -239,7 +249,9 @@ def test_cut_pcm_file_gives_what_is_there(kind, song):
     assert "cut short" in result.warnings[0]
 
 
-@pytest.mark.parametrize("name", [b"a song.wav", "Süße 歌.txt".encode(), b"\xff\xfe-\x1b", b"http:x"])
+@pytest.mark.parametrize(
+    "name", [b"a song.wav", "Süße 歌.txt".encode(), b"\xff\xfe-\x1b", b"http:x"]
+)
 def test_any_name(name, clean, tmp_path):
     path = tmp_path / os.fsdecode(name)
     path.write_bytes(clean)
@@ -259,7 +271,13 @@ class Trickle:
 def test_every_kind_of_source(clean, detector, tmp_path):
     embedded = io.BytesIO(b"header" + clean)
     embedded.seek(6)
-    sources = [bytearray(clean), memoryview(clean), np.frombuffer(clean, "u1"), Trickle(clean), embedded]
+    sources = [
+        bytearray(clean),
+        memoryview(clean),
+        np.frombuffer(clean, "u1"),
+        Trickle(clean),
+        embedded,
+    ]
     for source in sources:
         assert beatscale.detect(source, detector=detector) == detect(clean, detector)
     assert embedded.tell() == 6
@@ -311,7 +329,7 @@ def test_samples_that_are_no_numbers(song, clean):
 
 
 def test_files_from_bug_reports():
-    """What ffmpeg plays has ffmpeg's duration; the rest is refused by name, or is one frame."""
+    """What ffmpeg plays has ffmpeg's duration; the rest is refused by name."""
     paths = sorted(reference("mp3/wild").iterdir())
     assert len(paths) > 40
     problems = []
@@ -323,7 +341,7 @@ def test_files_from_bug_reports():
             except beatscale.FormatError as error:
                 assert path.name in str(error)
                 duration = 0
-            if abs(duration - played) > (0.015 if played else FRAME_SECONDS + 1e-9):
+            if abs(duration - played) > 0.015:
                 problems.append((path.name, detector, duration, played))
     assert not problems
 

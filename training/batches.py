@@ -41,7 +41,9 @@ def _vary_bands(rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         first = rng.integers(-4, ONSET_BANDS)
         curve[max(first, 0) : first + rng.integers(5, 16)] -= rng.uniform(10, 50)
     gains = np.concatenate([curve, np.linspace(curve[2], curve[38], len(pitches))])
-    varied = rows.take(np.concatenate([moved.astype(int), pitches]), axis=1) + gains.astype(np.int16)
+    varied = rows.take(np.concatenate([moved.astype(int), pitches]), axis=1) + gains.astype(
+        np.int16
+    )
     if rng.random() < 0.25:  # dense music: quiet detail is masked
         floor = varied.mean(axis=0) + rng.uniform(-12, 2)
         varied = np.maximum(varied, floor.astype(np.int16))
@@ -93,7 +95,9 @@ def _crop(example: Example, rng: np.random.Generator) -> list[np.ndarray | None]
 
     places = (example.beat_frames - first) / step
     inside = (places > start - 2) & (places < stop)
-    targets = np.stack([_bumps(places[inside]), _bumps(places[inside & (example.positions == 1)])], 1)
+    targets = np.stack(
+        [_bumps(places[inside]), _bumps(places[inside & (example.positions == 1)])], 1
+    )
     known = np.ones((FRAMES, 2))
     if len(places):
         # Annotations may start late or stop early.
@@ -105,10 +109,12 @@ def _crop(example: Example, rng: np.random.Generator) -> list[np.ndarray | None]
     return [inputs.frames(0, FRAMES), inputs.harmony, targets, known, _tempo_target(places[inside])]
 
 
-def draw(examples: list[Example], chances: np.ndarray, size: int, rng: np.random.Generator) -> Batch:
+def draw(
+    examples: list[Example], chances: np.ndarray, size: int, rng: np.random.Generator
+) -> Batch:
     crops = [_crop(examples[i], rng) for i in rng.choice(len(examples), size, p=chances)]
     columns = [
         None if column[0] is None else torch.from_numpy(np.stack(column, dtype=np.float32))
         for column in zip(*crops, strict=True)
     ]
-    return Batch(*columns)  # type: ignore[arg-type]
+    return Batch(*columns)

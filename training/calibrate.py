@@ -100,10 +100,12 @@ def fit_confidence(cases: list[Case], fit: Settings) -> Settings:
         source = example.path.name if beatless else example.notes["source"]
         logits = strength.peak_logits(beats)
         measures = confidence.beat_measures(beats, logits)
-        beat_rows.append((source, measures, aml >= RIGHT))
+        beat_rows.append((source, measures, bool(aml >= RIGHT)))
         bars = place_bars(logits, None, fit)
         if bars is not None and not np.isnan(downbeat):
-            bar_rows.append((source, confidence.bar_measures(measures, bars), downbeat >= RIGHT))
+            bar_rows.append(
+                (source, confidence.bar_measures(measures, bars), bool(downbeat >= RIGHT))
+            )
     return fit._replace(
         confidence=_fit_model("confidence", beat_rows),
         bar_confidence=_fit_model("bar_confidence", bar_rows),

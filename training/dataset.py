@@ -28,7 +28,7 @@ class Example:
 
     @property
     def beat_frames(self) -> np.ndarray:
-        return (self.beats - self.features.origin) * FRAME_RATE
+        return np.asarray((self.beats - self.features.origin) * FRAME_RATE)
 
 
 def read_features(path: Path, detector: str) -> Features:
@@ -74,5 +74,7 @@ def soundtrack_parts(work: Path, frames: int = 1536, most: int = 8) -> list[Exam
             rows = whole.rows[first : first + frames]
             features = Features(rows, whole.origin, frames / FRAME_RATE, ())
             notes = {"source": source, "start": first / FRAME_RATE, "speed": 1.0, "delay": 0.0}
-            parts.append(Example(track, features, silence_level(rows), np.zeros(0), np.zeros(0, int), notes))
+            parts.append(
+                Example(track, features, silence_level(rows), np.zeros(0), np.zeros(0, int), notes)
+            )
     return parts

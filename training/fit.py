@@ -53,7 +53,9 @@ class Muon(torch.optim.Optimizer):  # type: ignore[misc]
             x = x / (x.norm(dim=(1, 2), keepdim=True) + 1e-9)
             for _ in range(4):  # Newton-Schulz
                 gram = x @ x.mT
-                x = torch.baddbmm(x, torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445)
+                x = torch.baddbmm(
+                    x, torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445
+                )
             for matrix, update in zip(matrices, x.mT if rows > columns else x, strict=True):
                 matrix.data.mul_(1 - group["lr"] * group["decay"]).sub_(update, alpha=group["lr"])
 
@@ -88,7 +90,10 @@ def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], fold
         network.load(folder / f"{run.parent}.npy")
     matrices = [p for name, p in network.named_parameters() if p.ndim == 2 and "head" not in name]
     others = [p for name, p in network.named_parameters() if p.ndim == 1 or "head" in name]
-    optimisers = [Muon(matrices, run.rate, 0.03), torch.optim.AdamW(others, weight_decay=0, fused=True)]
+    optimisers = [
+        Muon(matrices, run.rate, 0.03),
+        torch.optim.AdamW(others, weight_decay=0, fused=True),
+    ]
     parts = [network, *optimisers]
     checkpoint, first = folder / f"{run.name}.pt", 0
     if checkpoint.exists():
@@ -102,7 +107,9 @@ def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], fold
     started, total = time.monotonic(), torch.zeros(3)
     for step in range(first, run.steps):
         torch.manual_seed(step)
-        batch = draw(examples, chances, BATCH, np.random.default_rng([len(run.name), run.steps, step]))
+        batch = draw(
+            examples, chances, BATCH, np.random.default_rng([len(run.name), run.steps, step])
+        )
         schedule = min((step + 1) / 100, 1, (run.steps - step) / (0.7 * run.steps))
         loss = losses(network.train(), batch)
         network.zero_grad()
@@ -116,8 +123,12 @@ def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], fold
                 validation = losses(network.eval(), check).numpy().round(4)
             training = (total / CHECKPOINT_STEPS).numpy().round(4)
             seconds = time.monotonic() - started
-            print(f"{run.name} {step + 1}: {training=!s} {validation=!s} {seconds:.0f} s", flush=True)
-            torch.save((step + 1, [part.state_dict() for part in parts]), checkpoint.with_suffix(".part"))
+            print(
+                f"{run.name} {step + 1}: {training=!s} {validation=!s} {seconds:.0f} s", flush=True
+            )
+            torch.save(
+                (step + 1, [part.state_dict() for part in parts]), checkpoint.with_suffix(".part")
+            )
             (checkpoint.with_suffix(".part")).replace(checkpoint)
             total.zero_()
     network.export(folder / f"{run.name}.npy")

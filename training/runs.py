@@ -18,7 +18,14 @@ from .fit import Run, fit
 
 T = TypeVar("T")
 
-_LABELLED = {"annotated": 45.0, "groove": 35, "pop909": 11, "openmsx": 3, "clicks": 2, "beatless": 2}
+_LABELLED = {
+    "annotated": 45.0,
+    "groove": 35,
+    "pop909": 11,
+    "openmsx": 3,
+    "clicks": 2,
+    "beatless": 2,
+}
 _ALL = {**_LABELLED, "annotated": 38, "groove": 24, "pop909": 7, "openmsx": 2, "soundtrack": 25}
 
 # In an order in which each run's parent and teacher come before it.

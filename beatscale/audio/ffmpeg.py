@@ -14,7 +14,7 @@ from .. import limits
 from ..arrays import Floats
 from ..errors import FormatError
 from ..source import Window
-from .pcm import BLOCK_VALUES, LEAD_IN_SECONDS, PcmBlock, check_format, to_stereo
+from .pcm import BLOCK_VALUES, LEAD_IN_SECONDS, PcmBlock, check_format, tame, to_stereo
 from .sniff import Media
 
 # Formats that name other files or addresses, and MP3, which our reader has found none of.
@@ -79,7 +79,8 @@ class FFmpegDecoder:
 
         def gathered() -> Iterator[PcmBlock]:
             if parts:
-                yield PcmBlock(to_stereo(np.concatenate(parts), self.warnings), shape[0], first)
+                samples = tame(np.concatenate(parts), self.warnings)
+                yield PcmBlock(to_stereo(samples), shape[0], first)
                 parts.clear()
 
         with self._open() as container:

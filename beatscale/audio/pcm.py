@@ -47,13 +47,18 @@ def check_format(name: str, rate: float, channels: int) -> None:
         raise FormatError(f"{name}: has no channels")
 
 
-def to_stereo(samples: Floats, warnings: list[str]) -> Floats:
-    """Fold [sample, channel] to two channels, and clear what is not a number."""
+def tame(samples: Floats, warnings: list[str]) -> Floats:
+    """Clear what is not a number, and clip what is absurdly loud."""
     if samples.size and not -_LOUDEST <= samples.min() <= samples.max() <= _LOUDEST:
         finite = np.isfinite(samples)
         if not finite.all() and NOT_FINITE not in warnings:
             warnings.append(NOT_FINITE)
         samples = np.clip(np.where(finite, samples, np.float32(0)), -_LOUDEST, _LOUDEST)
+    return samples
+
+
+def to_stereo(samples: Floats) -> Floats:
+    """Fold [sample, channel] to two channels."""
     if samples.shape[1] == 2:
         return np.ascontiguousarray(samples)
     stereo = np.zeros((len(samples), 2), np.float32)
@@ -98,5 +103,5 @@ class ArrayDecoder:
         scale = 1 / max(peak, 1.0)
         for offset in range(0, len(array), step):
             part = (array[offset : offset + step].astype(np.float64) - middle) * scale
-            stereo = to_stereo(part.astype(np.float32), self.warnings)
+            stereo = to_stereo(tame(part.astype(np.float32), self.warnings))
             yield PcmBlock(stereo, self._rate, (first + offset) / self._rate)

@@ -15,7 +15,7 @@ from ..errors import FormatError
 from ..mp3 import fields
 from ..mp3.stream import Block, Stream
 from ..source import Window
-from .pcm import BLOCK_VALUES, LEAD_IN_SECONDS, PcmBlock, check_format, to_stereo
+from .pcm import BLOCK_VALUES, LEAD_IN_SECONDS, PcmBlock, check_format, tame, to_stereo
 from .sniff import Media
 
 _UNKNOWN_LENGTH = 1 << 62  # libsndfile reports SF_COUNT_MAX
@@ -76,15 +76,20 @@ class FileDecoder:
                     file.seek(done)
                 for part in _read_blocks(file, last - done):
                     limits.check_duration(name, done / rate)
-                    yield PcmBlock(to_stereo(part, self.warnings), rate, done / rate)
+                    yield PcmBlock(to_stereo(tame(part, self.warnings)), rate, done / rate)
                     done += len(part)
                 log = file.extra_info
         except DecoderError as error:
             log = ""
             if not done:
-                raise FormatError(f"{name}: damaged {self._media.format}: {cause(error)}") from error
+                raise FormatError(
+                    f"{name}: damaged {self._media.format}: {cause(error)}"
+                ) from error
         # For a WAV or AIFF file that is cut, libsndfile corrects the length and only logs it.
-        cut = any(line.lstrip().startswith(("data", "SSND")) and "should be" in line for line in log.split("\n"))
+        cut = any(
+            line.lstrip().startswith(("data", "SSND")) and "should be" in line
+            for line in log.split("\n")
+        )
         if cut or (done < last and self.duration):
             self.warnings.append(f"the file is cut short or damaged at {done / rate:.2f} s")
         if done < last:
@@ -167,13 +172,15 @@ class MpegDecoder:
             with _SoundFile(piece.finish()) as file:
                 file.read(piece.lead_frames * header.samples, "float32")
                 for samples in _read_blocks(file, left):
-                    yield PcmBlock(to_stereo(samples, self.warnings), header.sample_rate, time)
+                    yield PcmBlock(to_stereo(samples), header.sample_rate, time)
                     time += len(samples) / header.sample_rate
                     left -= len(samples)
         except DecoderError as error:
             if header.layer == 3:
                 name = self._stream.source.name
-                raise FormatError(f"{name}: libsndfile cannot decode MP3: {cause(error)}") from error
+                raise FormatError(
+                    f"{name}: libsndfile cannot decode MP3: {cause(error)}"
+                ) from error
         if left:
             self.warnings.append(f"the decoder skipped {left / header.sample_rate:.2f} s")
         for done in range(0, left, BLOCK_VALUES):

@@ -71,7 +71,9 @@ def _report(path: str, as_json: bool, options: dict[str, Any]) -> bool:
         return False
     for warning in result.warnings:
         print(f"beatscale: {name}: warning: {warning}", file=sys.stderr)
-    line = json.dumps({"path": path, **result.to_dict()}) if as_json else f"{name}: {_summary(result)}"
+    line = (
+        json.dumps({"path": path, **result.to_dict()}) if as_json else f"{name}: {_summary(result)}"
+    )
     print(line, flush=True)
     return True
 

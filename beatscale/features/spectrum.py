@@ -5,7 +5,10 @@ The left and right channels are the real and imaginary parts of one signal, so o
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import cpu
 from ..arrays import Doubles, Floats
@@ -61,7 +64,7 @@ class _Analyser:
         cut_frames(self._samples.ravel(), 2 * starts, self._window, frames)
         self._samples = self._samples[starts[-1] :]
         self._start += int(starts[-1]) / self.rate
-        signal = frames.view(np.complex64)
+        signal: NDArray[Any] = frames.view(np.complex64)
         # With any other norm, NumPy's integer scale factor promotes the transform to double.
         np.fft.fft(signal, norm="forward", out=signal)
         return frames
@@ -88,7 +91,9 @@ class _Run:
         grid = self._grid
         ready = int((until - grid.origin) * FRAME_RATE) // _GROUP * _GROUP
         while grid.count < ready:
-            times = grid.origin + np.arange(grid.count, min(grid.count + _BATCH, ready)) / FRAME_RATE
+            times = (
+                grid.origin + np.arange(grid.count, min(grid.count + _BATCH, ready)) / FRAME_RATE
+            )
             onset = self._onset.spectra(times)
             pitch = self._pitch.spectra(times[::_GROUP] + (_GROUP - 1) / 2 / FRAME_RATE)
             widths = self._onset.bin_width, self._pitch.bin_width

@@ -47,6 +47,6 @@ def steady(beats: Doubles, weights: Doubles, grid: Grid) -> Doubles:
     stiffness[grid.edges[1:-1]] = stiffness[grid.edges[1:-1] - 1] = 0
     offsets = np.empty(len(beats))
     smooth(beats - beats[0], weights, stiffness, np.empty((4, len(beats) + 2)), offsets)
-    # The limit keeps the beats in order whatever the weights are.
-    limit = 0.25 * intervals.min()
+    # A well-marked beat hardly moves, and none so far that it could pass another.
+    limit = np.minimum(0.008 + 0.06 * (1 - weights), 0.25 * intervals.min())
     return np.asarray(beats + np.clip(offsets + beats[0] - beats, -limit, limit))

@@ -77,7 +77,9 @@ def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats | None:
     return Beats(steady(beats, marks, grid), grid)
 
 
-def induce_beats(onsets: Onsets, min_bpm: float, max_bpm: float, settings: Settings) -> Beats | None:
+def induce_beats(
+    onsets: Onsets, min_bpm: float, max_bpm: float, settings: Settings
+) -> Beats | None:
     """None if the onsets make fewer than two beats."""
     if len(onsets.times) < 2:
         return None

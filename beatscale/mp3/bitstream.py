@@ -85,17 +85,20 @@ def _open(source: SourceLike) -> Iterator[Stream]:
 def _granules(stream: Stream, depth: int, lines: int) -> tuple[Doubles, dict[str, NDArray[Any]]]:
     """Every granule's time, and its fields and `lines` by name."""
     row = np.dtype([("info", fields.CHANNEL_INFO, 2), ("lines", np.float32, (2, lines))])
-    parts, times, channels = [], [], 1
+    data, times, channels = bytearray(), [np.zeros(0)], 1
     for block in stream.blocks(depth, lines=lines or fields.LINES):
         if block.header.layer == 3:
-            parts.append(block.data.copy().view(row))
-            centres = fields.WINDOW_CENTRE + fields.LINES * np.arange(len(parts[-1]))
+            data += block.data.data
+            centres = fields.WINDOW_CENTRE + fields.LINES * np.arange(
+                len(block.data) // row.itemsize
+            )
             times.append(block.start + centres / block.header.sample_rate)
             channels = max(channels, block.header.channels)
-    info = np.concatenate([part["info"][:, :channels] for part in parts] or [np.zeros((0, 1), fields.CHANNEL_INFO)])
-    columns: dict[str, NDArray[Any]] = {n: info[n].astype(np.int16) for n in info.dtype.names}
-    columns["lines"] = np.concatenate([part["lines"][:, :channels] for part in parts] or [np.zeros((0, 1, lines), np.float32)])
-    return np.concatenate(times or [np.zeros(0)]), columns
+    rows = np.frombuffer(data, row)
+    names = fields.CHANNEL_INFO.names or ()
+    columns = {name: rows["info"][name][:, :channels].astype(np.int16) for name in names}
+    columns["lines"] = rows["lines"][:, :channels].copy()
+    return np.concatenate(times), columns
 
 
 def info(source: SourceLike) -> Info:

@@ -9,7 +9,7 @@ import numpy as np
 LINES = 576
 
 # mp3_depth in csrc/reader.h
-FRAMES, SIDE_INFO, SIDE_FEATURES, MDCT, BAND_LEVELS, REPACKED = range(6)
+FRAMES, SIDE_INFO, SIDE_FEATURES, MDCT, UNREDUCED, BAND_LEVELS, REPACKED = range(7)
 # mp3_status in csrc/mp3/sync.h
 NEED_BYTES, FRAME, LOCKED, TAG, ROWS_FULL = range(5)
 

@@ -1,4 +1,4 @@
-"""Walk the C reader through a source: past tags and holes, keeping the clock.
+"""A stream of MPEG audio: its frames in order, past tags and holes, keeping the clock.
 
 Times are seconds as `ffmpeg -i file.mp3` decodes the file. See docs/formats.md.
 """
@@ -9,22 +9,17 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from .. import cpu, limits
+from .. import limits
 from ..arrays import Bytes
-from ..errors import FormatError, LimitError
+from ..errors import FormatError
 from ..source import Source
 from . import fields
-from ._reader import Reader
+from .cursor import ANY_NUMBER, Cursor
 from .fields import Counts, Header
-from .tags import TagSkipper
-from .xing import DECODER_DELAY, InfoFrame, parse_info_frame
+from .xing import DECODER_DELAY, InfoFrame
 
 _CHUNK_BYTES = 1 << 18  # stays in the processor's cache, and lets Ctrl-C through
 _SAMPLE_BYTES = 1 << 14
-_ROWS_BYTES = 1 << 20
-_ANY_NUMBER = 1 << 30
 _LEAD_IN_SECONDS = 1.0  # read before a window, to fill the reservoir and the filterbanks
 _MAX_LISTED_HOLES = 5
 
@@ -36,74 +31,6 @@ class Block(NamedTuple):
     frames: int
     header: Header
     start: float
-
-
-class _Cursor:
-    """A reader at a position in a source. It steps over tags, and stops where sync locks."""
-
-    def __init__(self, source: Source, start: int, end: int, chunk_bytes: int) -> None:
-        self.source, self.position, self.end = source, start, end
-        self.reader = Reader(cpu.avx2)
-        self.out = np.empty(min(_ROWS_BYTES, 4 * chunk_bytes), np.uint8)
-        self.after_tag = self.shrank = False
-        self.junk = 0  # bytes skipped before tags; the reader counts those after
-        self._chunk_bytes, self._breaks = chunk_bytes, 0
-        self._chunk, self._chunk_start = memoryview(b""), start
-        self._tags = TagSkipper(source)
-
-    def count_break(self) -> None:
-        self._breaks += 1
-        if self._breaks > limits.MAX_BREAKS:
-            raise LimitError(
-                f"{self.source.name}: more than the limit of {limits.MAX_BREAKS:,} tags, "
-                "holes and changes of format"
-            )
-
-    def step(self, max_frames: int = _ANY_NUMBER) -> tuple[int | None, int, int]:
-        """Returns the status (None at the end), and the frames and bytes put in `out`."""
-        if not 0 <= self.position - self._chunk_start < len(self._chunk):
-            wanted = min(self._chunk_bytes, self.end - self.position)
-            self._chunk = memoryview(self.source.read(self.position, wanted))
-            self._chunk_start = self.position
-            if len(self._chunk) < wanted:
-                self.end, self.shrank = self.position + len(self._chunk), True
-        final = self._chunk_start + len(self._chunk) >= self.end
-        data = self._chunk[self.position - self._chunk_start :]
-        status, used, frames, size = self.reader.read(data, final, self.out, max_frames)
-        self.position += used
-        if status == fields.NEED_BYTES:
-            self._chunk = memoryview(b"")
-            if final:
-                return None, frames, size
-        elif status == fields.TAG:
-            self.count_break()
-            self.junk = self.take_junk()[1]
-            self.after_tag = True
-            self.position = max(self._tags.skip(self.position), self.position + 1)
-        return status, frames, size
-
-    def take_junk(self) -> tuple[int, int]:
-        """The bytes skipped since the last frame: all, and those that were not just padding."""
-        count, nonzero = self.reader.take_junk()
-        earlier, self.junk = self.junk, 0
-        return count + earlier, count * nonzero + earlier
-
-    def info_frame(self) -> tuple[Header, InfoFrame | None]:
-        """Where sync has just locked: the header, and the frame's content if it is no audio."""
-        header = Header(*self.reader.next_header())
-        return header, parse_info_frame(self.source.peek(self.position, header.size), header)
-
-    def count_frames(self) -> tuple[int, int]:
-        """Run to the end; returns the number of frames and the bytes of holes between them."""
-        holes, seen = 0, 0
-        status: int | None = fields.NEED_BYTES
-        while status is not None:
-            status, frames, _ = self.step()
-            seen += frames
-            if status == fields.LOCKED:
-                self.count_break()
-                holes += self.take_junk()[0] * (seen > 0)
-        return seen, holes
 
 
 class Stream:
@@ -123,7 +50,7 @@ class Stream:
 
     @classmethod
     def find(cls, source: Source, start: int, end: int) -> Stream | None:
-        cursor = _Cursor(source, start, end, 2 * _SAMPLE_BYTES)
+        cursor = Cursor(source, start, end, 2 * _SAMPLE_BYTES)
         while (status := cursor.step()[0]) != fields.LOCKED:
             if status is None:
                 return None
@@ -143,7 +70,7 @@ class Stream:
         frames = size = 0
         for share in (0.1, 0.5, 0.8) if self.size > 4 * _SAMPLE_BYTES else (0.0,):
             start = self._first + int(share * self.size)
-            cursor = _Cursor(self.source, start, min(start + _SAMPLE_BYTES, self._end), 1 << 14)
+            cursor = Cursor(self.source, start, min(start + _SAMPLE_BYTES, self._end), 1 << 14)
             cursor.count_frames()
             counts = Counts(*cursor.reader.counts())
             frames, size = frames + counts.frames, size + counts.frame_bytes
@@ -152,7 +79,7 @@ class Stream:
         return (self.info.frames if plausible else sampled) * self.header.seconds
 
     def _survey(self) -> tuple[int, int]:
-        frames, holes = _Cursor(self.source, self._first, self._end, _CHUNK_BYTES).count_frames()
+        frames, holes = Cursor(self.source, self._first, self._end, _CHUNK_BYTES).count_frames()
         return frames - self._has_info_frame, holes
 
     def _lost_frames(self, hole: int, counts: Counts) -> int:
@@ -172,7 +99,7 @@ class Stream:
         grew_by_hole = self.info.size and abs(self.size - self.info.size - hole) <= 1
         return lost if abs(hole - lost * frame_bytes) <= 1.5 and not grew_by_hole else 0
 
-    def _resume(self, cursor: _Cursor, time: float, holes: list[str]) -> None:
+    def _resume(self, cursor: Cursor, time: float, holes: list[str]) -> None:
         """Sync has locked again in mid-file."""
         cursor.count_break()
         hole, junk = cursor.take_junk()
@@ -198,16 +125,14 @@ class Stream:
         # No frame lasts longer than 72 ms in fewer than 21 bytes, so small files need no check.
         if self.size * 0.0035 > limits.MAX_SECONDS < self.estimated_duration():
             limits.check_duration(name, self._survey()[0] * self.header.seconds)
-        cursor = _Cursor(self.source, self._first, self._end, _CHUNK_BYTES)
+        cursor = Cursor(self.source, self._first, self._end, _CHUNK_BYTES)
         time = -self.info.skipped_samples / self.header.sample_rate
         header, total, holes = self.header, 0, list[str]()
         status: int | None = fields.NEED_BYTES
         while status is not None:
-            early = int((start - _LEAD_IN_SECONDS - time) / header.seconds)
-            wanted = early < 1 and time < stop + _LEAD_IN_SECONDS
+            wanted, count = _frames_ahead(time, start, stop, header)
             cursor.reader.set_depth(depth if wanted else fields.FRAMES, lines)
-            ahead = (stop + _LEAD_IN_SECONDS - time) / header.seconds + 1 if wanted else early
-            status, frames, size = cursor.step(int(min(ahead, _ANY_NUMBER)) if ahead >= 1 else _ANY_NUMBER)
+            status, frames, size = cursor.step(count)
             if frames:
                 previous, header = header, Header(*cursor.reader.rows_header())
                 if header[:3] != previous[:3]:
@@ -226,9 +151,11 @@ class Stream:
                 cursor.position += self.header.size * self._has_info_frame
         if not total:
             raise FormatError(f"{name}: has an MP3 header frame but no audio after it")
+        if total + self._has_info_frame < 2:
+            raise FormatError(f"{name}: has a single frame, too little for any player")
         self._finish(cursor, time, total, holes)
 
-    def _finish(self, cursor: _Cursor, time: float, frames: int, holes: list[str]) -> None:
+    def _finish(self, cursor: Cursor, time: float, frames: int, holes: list[str]) -> None:
         self.counts = counts = Counts(*cursor.reader.counts())
         # ffmpeg drops the encoder's padding from the frames that the count says are the last.
         padding = max(self.info.padding - DECODER_DELAY, 0) if self.info.frames else 0
@@ -252,6 +179,15 @@ class Stream:
             (cursor.shrank, "the file shrank while it was being read"),
         ]
         self.warnings = [note for applies, note in notes if applies]
+
+
+def _frames_ahead(time: float, start: float, stop: float, header: Header) -> tuple[bool, int]:
+    """Whether the frames from `time` on are in the window, and for how many that holds."""
+    before = int((start - _LEAD_IN_SECONDS - time) / header.seconds)
+    inside = (stop + _LEAD_IN_SECONDS - time) / header.seconds
+    if before > 0:
+        return False, before
+    return (True, math.ceil(min(inside, ANY_NUMBER))) if inside > 0 else (False, ANY_NUMBER)
 
 
 def _describe(header: Header) -> str:

@@ -105,7 +105,9 @@ class TagSkipper:
             name, size = field[:name_bytes], field[name_bytes : 2 * name_bytes]
             if len(field) < header_bytes or not _FIELD_NAME.fullmatch(name):
                 break
-            if position >= declared and name.startswith((b"ID3", b"TAG", b"APET", b"RIFF", b"FORM")):
+            if position >= declared and name.startswith(
+                (b"ID3", b"TAG", b"APET", b"RIFF", b"FORM")
+            ):
                 break
             syncsafe = version == 4 and max(size) < 0x80  # some taggers write plain sizes
             end = position + header_bytes

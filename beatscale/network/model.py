@@ -60,7 +60,7 @@ class Network:
         self._pad = max(*shape.early, *shape.deep, *shape.late) * max(shape.width, shape.deep_width)
 
     def _buffers(self, *sizes: int) -> list[Floats]:
-        """With zeros on either side. As one allocation, the C library keeps it for the next call."""
+        """With zeros on either side. Being one allocation, malloc keeps it for the next call."""
         rest, buffers = _aligned(sum(sizes) + (len(sizes) + 1) * self._pad), []
         rest[: self._pad] = 0
         for size in sizes:

@@ -37,7 +37,9 @@ def check_request(
     detector: str, time_budget: float | None = 2.0, memory_budget: float | None = None
 ) -> Request:
     if detector not in (AUTO, *DETECTORS):
-        raise ValueError(f"detector must be one of {', '.join([AUTO, *DETECTORS])}, not {detector!r}")
+        raise ValueError(
+            f"detector must be one of {', '.join([AUTO, *DETECTORS])}, not {detector!r}"
+        )
     return Request(
         detector,
         math.inf if time_budget is None else number("time_budget", time_budget),
@@ -55,7 +57,9 @@ def _worth_it(dearer: str, cheaper: str) -> bool:
 def choose(estimates: dict[str, Estimate], request: Request, state: machine.State) -> Plan:
     """`estimates` run from the cheapest detector to the dearest."""
     memory = min(request.memory, state.memory)
-    fitting = [n for n, e in estimates.items() if e.seconds <= request.seconds and e.memory <= memory]
+    fitting = [
+        n for n, e in estimates.items() if e.seconds <= request.seconds and e.memory <= memory
+    ]
     if request.detector != AUTO:
         name, reason = request.detector, "was asked for"
     elif not fitting:
@@ -76,7 +80,9 @@ def choose(estimates: dict[str, Estimate], request: Request, state: machine.Stat
         elif state.low_battery and len(ladder) > 1:
             name, reason = ladder[-2], f"is one step down from {name}, as the battery is low"
         elif name != fitting[-1]:
-            reason = f"fits the budgets, and {fitting[-1]} is not enough better to be worth its time"
+            reason = (
+                f"fits the budgets, and {fitting[-1]} is not enough better to be worth its time"
+            )
     return Plan(detector=name, reason=f"{name} {reason}", estimates=estimates, fits=name in fitting)
 
 

@@ -71,7 +71,9 @@ def read_state() -> State:
     low = low and battery is not None and battery.percent <= _LOW_BATTERY_PERCENT
     crowding = psutil.getloadavg()[0] / (psutil.cpu_count() or 1)
     slowdown = max(1.0, crowding, 1 / limits.cores)
-    return State(measure_speed(), slowdown, min(psutil.virtual_memory().available, limits.memory), low)
+    return State(
+        measure_speed(), slowdown, min(psutil.virtual_memory().available, limits.memory), low
+    )
 
 
 @functools.lru_cache(maxsize=1)

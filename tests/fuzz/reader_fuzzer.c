@@ -9,8 +9,10 @@
 static mp3_tables tables;
 
 /* Left uninstrumented, or it would take most of the time. */
-__attribute__((no_sanitize("address", "undefined", "coverage"))) static uint64_t
-mix(uint64_t hash, const uint8_t *bytes, size_t size) {
+#ifdef __clang__
+__attribute__((no_sanitize("address", "undefined", "coverage")))
+#endif
+static uint64_t mix(uint64_t hash, const uint8_t *bytes, size_t size) {
     for (size_t i = 0; i < size; i++) hash = hash * 33 + bytes[i];
     return hash;
 }

@@ -22,7 +22,9 @@ def random_graph(seed, onsets, lapses):
 
 
 def spent(ticks, rates, lapse, first, last):
-    return sum((ticks[j] - ticks[j - 1]) * TICK * rates[j, lapse] for j in range(first + 1, last + 1))
+    return sum(
+        (ticks[j] - ticks[j - 1]) * TICK * rates[j, lapse] for j in range(first + 1, last + 1)
+    )
 
 
 def step_cost(graph, i, old, j, new):

@@ -33,7 +33,10 @@ def choose(seconds=9.0, memory=math.inf, detector="auto", **state):
 def test_budgets_decide(rank):
     assert [choose(seconds).detector for seconds in (9, 2, 0.2)] == ["pbd", "tbd", "cbd"]
     assert [choose(memory=memory).detector for memory in (50, 49, 19)] == ["pbd", "tbd", "cbd"]
-    assert probe.choose(ESTIMATES, probe.Request("auto", 9, 99), IDLE._replace(memory=30)).detector == "tbd"
+    assert (
+        probe.choose(ESTIMATES, probe.Request("auto", 9, 99), IDLE._replace(memory=30)).detector
+        == "tbd"
+    )
 
 
 def test_a_dearer_detector_must_be_better(rank):
@@ -66,7 +69,9 @@ def test_estimates_follow_length_window_and_load(clean, monkeypatch):
     assert 8 < long["tbd"].seconds / short["tbd"].seconds <= 10
     assert window["pbd"].seconds == pytest.approx(short["pbd"].seconds, rel=0.2)
     monkeypatch.setattr(machine, "current_state", lambda: IDLE._replace(slowdown=3))
-    assert beatscale.plan(clean * 10).estimates["tbd"].seconds == pytest.approx(3 * short["tbd"].seconds)
+    assert beatscale.plan(clean * 10).estimates["tbd"].seconds == pytest.approx(
+        3 * short["tbd"].seconds
+    )
 
 
 def test_only_pbd_is_planned_for_other_formats():
@@ -75,7 +80,8 @@ def test_only_pbd_is_planned_for_other_formats():
 
 
 @pytest.mark.parametrize(
-    ("battery", "low"), [(None, False), ((9, False), True), ((9, True), False), ((80, False), False)]
+    ("battery", "low"),
+    [(None, False), ((9, False), True), ((9, True), False), ((80, False), False)],
 )
 def test_state_comes_from_the_machine(battery, low, monkeypatch):
     reading = battery and SimpleNamespace(percent=battery[0], power_plugged=battery[1])

@@ -19,7 +19,9 @@ PROSE = Path("/usr/share/common-licenses/GPL-3")
 def _speech(rng: np.random.Generator) -> np.ndarray:
     words = PROSE.read_text().split()
     first = rng.integers(len(words) - 100)
-    voice = f"{rng.choice(['en', 'en-us', 'de', 'fr', 'es'])}+{rng.choice(['m1', 'm3', 'f2', 'f4'])}"
+    voice = (
+        f"{rng.choice(['en', 'en-us', 'de', 'fr', 'es'])}+{rng.choice(['m1', 'm3', 'f2', 'f4'])}"
+    )
     command = ["espeak-ng", "--stdout", "-v", voice, "-s", str(rng.integers(130, 200))]
     text = " ".join(words[first : first + 100]).encode()
     wav = subprocess.run(command, input=text, check=True, capture_output=True).stdout

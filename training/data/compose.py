@@ -82,7 +82,7 @@ def groove(rng: np.random.Generator, seconds: float) -> Score:
     tonic, scale = rng.integers(12), MAJOR if rng.random() < 0.55 else MINOR
     hold, seventh = rng.choice([1, 1, 1, 1, 2, 2, 4]), "7" if rng.random() < 0.3 else ""
     degrees = np.repeat(rng.choice(7, 8, p=[0.27, 0.2, 0.2, 0.13, 0.08, 0.06, 0.06]), hold)
-    chords = [((tonic + scale[d][0]) % 12, scale[d][1] + seventh) for d in degrees]
+    chords = [(int(tonic + scale[d][0]) % 12, scale[d][1] + seventh) for d in degrees]
     names = [KEYS[root] + quality for root, quality in chords]
     lines = [f"RndSeed {rng.integers(1 << 30)}", f"Use {path}", f"Tempo {tempo}"]
     halves = rng.choice([0, 0, 0.2, 0.6]) if meter == 4 else 0

@@ -36,7 +36,7 @@ def _equalise(samples: np.ndarray, rate: int, rng: np.random.Generator) -> np.nd
     if rate > 24000 and rng.random() < 0.3:  # a source that was once at a low sample rate
         lowpass = signal.ellip(10, 0.5, 90, rng.uniform(9500, 11000), fs=rate, output="sos")
         samples = signal.sosfilt(lowpass, samples, axis=0)
-    return samples
+    return np.asarray(samples)
 
 
 def _compress(samples: np.ndarray, rate: int, rng: np.random.Generator) -> np.ndarray:

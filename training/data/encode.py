@@ -42,6 +42,9 @@ class Encoding:
             wav = Path(folder, "in.wav")
             soundfile.write(wav, np.clip(samples, -1, 1), self.rate, "PCM_16")
             subprocess.run(self.command(wav, mp3), check=True, capture_output=True)
+        return self.delay(mp3)
+
+    def delay(self, mp3: Path) -> float:
         head = mp3.read_bytes()[:256]
         tagged = b"Xing" in head or b"Info" in head
         return 0.0 if tagged else UNTAGGED_DELAY[self.encoder] / self.rate

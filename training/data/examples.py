@@ -24,7 +24,14 @@ from .encode import Encoding, random_encoding
 ANNOTATED_VARIANTS = 7
 VALIDATION_VARIANTS = 3
 SOUNDTRACK_EXCERPTS = 2
-COUNTS = {"groove": 700, "pop909": 180, "openmsx": 50, "clicks": 70, "beatless": 80, "validation_beatless": 30}
+COUNTS = {
+    "groove": 700,
+    "pop909": 180,
+    "openmsx": 50,
+    "clicks": 70,
+    "beatless": 80,
+    "validation_beatless": 30,
+}
 SECONDS = 20.0
 RENDERED = ("groove", "pop909", "openmsx")
 

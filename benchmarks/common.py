@@ -1,0 +1,82 @@
+"""What the benchmarks share: the data, the scoring method and tables."""
+
+from __future__ import annotations
+
+import argparse
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import mir_eval
+import numpy as np
+
+import beatscale
+from training.data.sources import read_beats
+from training.scoring import score_beats
+
+ROOT = Path(__file__).resolve().parents[1]
+CACHE = ROOT / "build" / "benchmarks"
+
+
+class Tracked(NamedTuple):
+    beats: np.ndarray
+    positions: np.ndarray
+    confidence: float = np.nan
+    bar_confidence: float = np.nan
+    finds_bars: bool = True
+
+
+def parser(description: str | None) -> argparse.ArgumentParser:
+    made = argparse.ArgumentParser(description=description)
+    made.add_argument("corpus", type=Path, help="holds test/ (FLAC and .beats) and songs/ (MP3)")
+    return made
+
+
+def cached(name: str, make: Callable[[Path], object]) -> Path:
+    path = CACHE / name
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        make(path.with_stem("partial"))
+        path.with_stem("partial").replace(path)
+    return path
+
+
+def ours(detector: str) -> Callable[[Path], Tracked]:
+    def track(path: Path) -> Tracked:
+        result = beatscale.detect(path, detector=detector)
+        return Tracked(result.beats, result.positions, result.confidence, result.bar_confidence)
+
+    return track
+
+
+def score(annotation: Path, tracked: Tracked, delay: float = 0.0) -> np.ndarray:
+    """F, CMLt, AMLt and downbeat F after `trim_beats`. The file plays `delay` seconds late."""
+    reference, known = read_beats(annotation)
+    trimmed = []
+    for beats, positions in ((reference, known), (tracked.beats - delay, tracked.positions)):
+        kept = mir_eval.beat.trim_beats(beats)
+        trimmed += [kept, positions[len(beats) - len(kept) :]]
+    scores = score_beats(*trimmed)
+    if not tracked.finds_bars:
+        scores[3] = np.nan
+    return scores
+
+
+def seconds(job: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print as Markdown, ready for docs/."""
+
+    def cell(value: object) -> str:
+        return (
+            ("" if np.isnan(value) else f"{value:.3f}") if isinstance(value, float) else str(value)
+        )
+
+    print(f"\n{title}\n")
+    for row in [header, ["---"] * len(header), *rows]:
+        print("| " + " | ".join(map(cell, row)) + " |", flush=True)

@@ -1,0 +1,178 @@
+"""Time and memory, as ratios to `mpg123 -q -t` in the same run. Keep the machine otherwise idle."""
+
+from __future__ import annotations
+
+import functools
+import json
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import beatscale
+from beatscale.detectors import DETECTORS
+
+from . import common, stages
+from .common import seconds, table
+from .peers import PEERS
+
+ROUNDS = 5
+MIX_MINUTES = (40, 240)
+JUNK = {
+    "0xFF": b"\xff",
+    "zeros": b"\0",
+    "near-valid headers": b"\xff\xfb\x90\x00" + bytes(7),
+    "near-valid free-format headers": b"".join(
+        bytes([255, 251, 0, 0, *bytes(n)]) + b"\xff\xf3\0\0" for n in (32, 33)
+    ),
+}
+
+
+def _run(*command: object) -> bytes:
+    words = [str(word) for word in command]
+    return subprocess.run(words, capture_output=True, check=True, cwd=common.ROOT).stdout
+
+
+def _detect(path: Path, detector: str) -> float:
+    return seconds(lambda: beatscale.detect(path, detector=detector))
+
+
+def _mpg123(path: Path) -> float:
+    return seconds(lambda: _run("mpg123", "-q", "-t", path))
+
+
+def _fresh(path: Path, detector: str, calls: int = 1) -> Any:
+    return json.loads(
+        _run(sys.executable, "-m", "benchmarks.fresh", path.resolve(), detector, calls)
+    )
+
+
+def _against_mpg123(songs: list[Path]) -> None:
+    rows = []
+    for song in songs:
+        rounds = [
+            [_mpg123(song), *(_detect(song, d) for d in DETECTORS)] for _ in range(ROUNDS + 1)
+        ]
+        peer, *own = (median(column) for column in zip(*rounds[1:], strict=True))
+        cells = [f"1/{peer / t:.1f}" if t < peer else f"{t / peer:.2f}" for t in own]
+        cells = [f"{cell} ({1000 * t:.0f} ms)" for cell, t in zip(cells, own, strict=True)]
+        rows.append([song.stem, f"{1000 * peer:.0f} ms", *cells])
+    table("Time against mpg123", ["", "mpg123", *DETECTORS], rows)
+
+
+def _stages(song: Path) -> None:
+    columns = [stages.breakdown(song, name, 5 if name == "pbd" else 21) for name in DETECTORS]
+    rows = [[s, *(f"{1000 * c[s]:.1f}" if s in c else "" for c in columns)] for s in stages.STAGES]
+    table(f"Milliseconds by stage, {song.stem}", ["", *DETECTORS], rows)
+
+
+def _start_up(song: Path) -> None:
+    rows = []
+    for name in [*DETECTORS, "auto"]:
+        # Short calls, so that their own variation does not drown the difference.
+        runs = [_fresh(common.ROOT / "examples" / "groove.mp3", name, 4) for _ in range(ROUNDS)]
+        extra = median(run["calls"][0] - median(run["calls"][1:]) for run in runs)
+        imported = median(run["import"] for run in runs)
+        memory = _fresh(song, name)["memory"]
+        rows.append([name, f"{1000 * imported:.0f}", f"{1000 * extra:.0f}", f"{memory / 1e6:.1f}"])
+    table("A fresh process", ["", "import after NumPy, ms", "first call's extra, ms", "MB"], rows)
+
+
+def _threads(song: Path) -> None:
+    def elapsed(threads: int, name: str, calls: int) -> float:
+        with ThreadPoolExecutor(threads) as pool:
+            return seconds(lambda: list(pool.map(_detect, [song] * calls, [name] * calls)))
+
+    gains = [
+        f"{median(elapsed(1, name, calls) / elapsed(2, name, calls) for _ in range(3)):.2f}"
+        for name, calls in zip(DETECTORS, (80, 12, 2), strict=True)
+    ]
+    table("Throughput of two threads against one", list(DETECTORS), [gains])
+
+
+def _mixes(songs: list[Path]) -> None:
+    joined = b"".join(song.read_bytes() for song in songs)
+    length = beatscale.mp3.info(joined).duration / 60
+    rows = []
+    for minutes in MIX_MINUTES:
+        size = int(len(joined) * minutes / length)
+        mix = common.cached(f"mix-{minutes}.mp3", lambda p: p.write_bytes((joined * 99)[:size]))  # noqa: B023
+        for name in DETECTORS:
+            before = sum(_detect(song, name) for song in songs)
+            run = _fresh(mix, name)
+            per_minute = (before + sum(_detect(song, name) for song in songs)) / 2 / length
+            estimate = beatscale.plan(mix).estimates[name].memory / 1e6
+            ratio = run["calls"][0] / minutes / per_minute
+            rows.append(
+                [minutes, name, f"{ratio:.2f}", f"{run['memory'] / 1e6:.0f}", f"{estimate:.0f}"]
+            )
+    table(
+        "Long mixes", ["minutes", "", "time per minute against a song's", "MB", "MB planned"], rows
+    )
+
+
+def _junk() -> None:
+    rows = []
+    for name, unit in JUNK.items():
+        path = common.cached("junk.mp3", lambda p: p.write_bytes(unit * (10**8 // len(unit))))  # noqa: B023
+        run = _fresh(path, "auto")
+        path.unlink()
+        rows.append([name, f"{run['calls'][0]:.1f}", f"{run['memory'] / 1e6:.0f}"])
+    table("100 MB of junk", ["", "seconds", "MB"], rows)
+
+
+def _peers(song: Path) -> None:
+    rows = []
+    for name, make in PEERS.items():
+        tracker = make()
+        tracker(common.ROOT / "examples" / "groove.mp3")
+        own, peer = (
+            seconds(functools.partial(tracker, song)),
+            median(_mpg123(song) for _ in range(3)),
+        )
+        rows.append([name, f"{own:.1f}", f"{own / peer:.1f}"])
+    table(f"Peers on {song.stem}", ["", "seconds", "against mpg123"], rows)
+    commands: dict[str, list[object]] = {
+        "`beatscale song.mp3 --detector cbd`": [
+            "-m",
+            "beatscale",
+            song.resolve(),
+            "--detector",
+            "cbd",
+        ],
+        "`from librosa.beat import beat_track`": ["-c", "from librosa.beat import beat_track"],
+    }
+    rows = [
+        [
+            name,
+            f"{median(seconds(functools.partial(_run, sys.executable, *c)) for _ in range(3)):.2f}",
+        ]
+        for name, c in commands.items()
+    ]
+    table("A cold start", ["", "seconds"], rows)
+
+
+def main() -> None:
+    parts = ["ratios", "stages", "start", "threads", "mixes", "junk", "peers"]
+    parser = common.parser(__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    arguments = parser.parse_args()
+    songs = sorted((arguments.corpus / "songs").glob("*.mp3"))
+    longest = max(songs, key=lambda song: song.stat().st_size)
+    jobs = {
+        "ratios": lambda: _against_mpg123(songs),
+        "stages": lambda: _stages(longest),
+        "start": lambda: _start_up(longest),
+        "threads": lambda: _threads(longest),
+        "mixes": lambda: _mixes(songs),
+        "junk": _junk,
+        "peers": lambda: _peers(longest),
+    }
+    for part in arguments.only:
+        jobs[part]()  # type: ignore[no-untyped-call]
+
+
+if __name__ == "__main__":
+    main()
