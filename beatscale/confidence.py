@@ -23,12 +23,9 @@ def beat_measures(beats: Doubles, logits: Floats) -> list[float]:
 
 
 def bar_measures(beat_values: list[float], bars: Bars) -> list[float]:
-    """The beats' strength, how far the downbeats stand out, and the share of odd bars."""
-    is_downbeat = bars.positions == 1
-    bar_count = max(int(is_downbeat.sum()), 2)
-    contrast = float(bars.evidence[is_downbeat].sum()) / bar_count
-    odd = np.count_nonzero(is_downbeat[1:] & (bars.positions[:-1] != bars.meter)) / bar_count
-    return [*beat_values[:2], contrast, math.sqrt(odd)]
+    """A constant, the beats' strength, and how far the downbeats stand out."""
+    downbeats = bars.evidence[bars.positions == 1]
+    return [*beat_values[:2], float(downbeats.sum()) / max(len(downbeats), 2)]
 
 
 def chance(coefficients: Sequence[float], measures: list[float]) -> float:

@@ -10,7 +10,10 @@ from ..arrays import Doubles, Ints
 from ._curves import smooth, straight_stretches
 
 TOLERANCE = 0.022  # seconds by which a run of beats may leave its stretch's grid
+LONGEST_BREAK = 12.0  # seconds through which beats are filled in
+UNMARKED = 0.02  # the weight of a filled-in beat when curves are fitted
 _STIFFNESS = 3.0
+_CLICK_BEATS, _CLICK_SLACK = 48, 0.008  # so long a stretch knows better than any one of its beats
 _SAME_TEMPO = 0.05
 
 
@@ -49,4 +52,9 @@ def steady(beats: Doubles, weights: Doubles, grid: Grid) -> Doubles:
     smooth(beats - beats[0], weights, stiffness, np.empty((4, len(beats) + 2)), offsets)
     # A well-marked beat hardly moves, and none so far that it could pass another.
     limit = np.minimum(0.008 + 0.06 * (1 - weights), 0.25 * intervals.min())
-    return np.asarray(beats + np.clip(offsets + beats[0] - beats, -limit, limit))
+    beats = beats + np.clip(offsets + beats[0] - beats, -limit, limit)
+    for i in np.flatnonzero(np.diff(grid.edges) >= _CLICK_BEATS):
+        part = beats[grid.edges[i] : grid.edges[i + 1]]
+        line = grid.starts[i] + grid.periods[i] * np.arange(len(part))
+        part[1:-1] = np.clip(part, line - _CLICK_SLACK, line + _CLICK_SLACK)[1:-1]
+    return beats

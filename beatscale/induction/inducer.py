@@ -6,19 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Doubles, Floats
+from ..arrays import Doubles
 from ..settings import Settings
 from .graph import Costs, Path, best_path, make_costs
-from .grid import Grid, fit_grid, steady
+from .click import hold_click
+from .grid import LONGEST_BREAK, UNMARKED, Grid, fit_grid, steady
 from .onsets import Onsets
 from .tempo import lapse_rates, other_level_rates
 
-_LONGEST_BREAK = 12.0  # seconds through which beats are filled in
-_UNMARKED = 0.02  # the weight of a filled-in beat when curves are fitted
-_CLICK_BEATS = 48  # a stretch this long and straight was played to a click
-_CLICK_BONUS = 2.0
-_CLICK_SECONDS = 0.035
-_CLICK_REACH = 300.0  # seconds to either side in which its grid is looked for
 _RANGE_SLACK = 1.005
 
 
@@ -35,45 +30,27 @@ def _fill(onsets: Onsets, path: Path, costs: Costs) -> tuple[Doubles, Doubles]:
     # Over a long gap a lapse is too coarse to count by, so take the beats before it.
     for i in np.flatnonzero(steps[1:] > 6) + 1:
         period = np.median(gaps[max(i - 16, 0) : i] / steps[max(i - 16, 0) : i])
-        if gaps[i] <= _LONGEST_BREAK and abs(period / costs.lapses[path.lapses[i + 1]] - 1) < 0.05:
+        if gaps[i] <= LONGEST_BREAK and abs(period / costs.lapses[path.lapses[i + 1]] - 1) < 0.05:
             steps[i] = np.rint(gaps[i] / period)
-    steps[gaps > _LONGEST_BREAK] = 1
+    steps[gaps > LONGEST_BREAK] = 1
     places = np.concatenate([[0], steps.cumsum()]).astype(np.intp)
-    marks = np.full(places[-1] + 1, _UNMARKED)
-    marks[places] = np.maximum((weights / weights.max()) ** 2, _UNMARKED)
+    marks = np.full(places[-1] + 1, UNMARKED)
+    marks[places] = np.maximum((weights / weights.max()) ** 2, UNMARKED)
     return np.interp(np.arange(len(marks)), places, times), marks
-
-
-def _click_bonus(onsets: Onsets, grid: Grid) -> Floats | None:
-    """Extra weight for onsets on a long stretch's grid, which then holds through vague passages."""
-    counts = np.diff(grid.edges)
-    bonus = np.zeros(len(onsets.times), np.float32)
-    for i in np.flatnonzero(counts >= _CLICK_BEATS):
-        start, period = grid.starts[i], grid.periods[i]
-        reach = [start - _CLICK_REACH, start + counts[i] * period + _CLICK_REACH]
-        near = slice(*np.searchsorted(onsets.times, reach))
-        offsets = (onsets.times[near] - start + period / 2) % period - period / 2
-        bonus[near][np.abs(offsets) < _CLICK_SECONDS] = _CLICK_BONUS
-    return bonus if bonus.any() else None
 
 
 def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats | None:
     rates = lapse_rates(onsets, costs.lapses, settings)
     path = best_path(onsets.times, onsets.weights, costs, rates, onsets.rows)
+    penalties = other_level_rates(onsets, path, costs.lapses, len(rates))
+    if penalties is not None:
+        path = best_path(onsets.times, onsets.weights, costs, rates + penalties, onsets.rows)
     if len(path.onsets) < 2:
         return None
     beats, marks = _fill(onsets, path, costs)
     grid = fit_grid(beats, marks)
     if len(grid.starts) > 1:
-        penalties = other_level_rates(onsets, path, costs.lapses, len(rates))
-        bonus = _click_bonus(onsets, grid)
-        if penalties is not None or bonus is not None:
-            weights = onsets.weights if bonus is None else onsets.weights + bonus
-            rates = rates if penalties is None else rates + penalties
-            path = best_path(onsets.times, weights, costs, rates, onsets.rows)
-            if len(path.onsets) >= 2:
-                beats, marks = _fill(onsets, path, costs)
-                grid = fit_grid(beats, marks)
+        beats, marks, grid = hold_click(beats, marks, grid)
     return Beats(steady(beats, marks, grid), grid)
 
 

@@ -56,3 +56,25 @@ def test_any_onsets_give_rising_beats(onsets):
     beats = induce(times, strengths)
     assert (np.diff(beats) > 0).all()
     assert len(beats) != 1
+
+
+def test_a_click_holds_through_a_passage_of_off_beats():
+    beats = np.arange(300) * 0.47
+    heard = beats.copy()
+    heard[100:150] += 0.235
+    assert_same_beats(induce(heard), beats, 1e-6)
+
+
+@pytest.mark.parametrize(
+    "lapses",
+    [
+        np.repeat([0.5, 0.375, 0.5], [100, 64, 100]),  # comes back on the same grid
+        np.repeat([0.5, 0.75], [200, 40]),
+        np.concatenate([np.full(150, 0.5), np.linspace(0.5, 0.62, 24)]),
+        np.repeat([0.5, 0.63, 0.5], [100, 1, 100]),  # two recordings joined
+    ],
+    ids=["there and back", "slower", "slowing down", "joined"],
+)
+def test_a_click_gives_way_to_a_real_change(lapses):
+    beats = np.cumsum(lapses)
+    assert_same_beats(induce(beats), beats, 0.02)
