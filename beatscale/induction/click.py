@@ -121,8 +121,8 @@ def hold_click(beats: Doubles, marks: Doubles, grid: Grid) -> tuple[Doubles, Dou
         for first, stop, start, period in zip(edges, edges[1:], *grid[1:], strict=False)
     ]
     free, kept = [True] * len(parts), [True] * len(parts)
-    for anchor in np.argsort(-counts)[: np.count_nonzero(counts >= _ANCHOR_BEATS)].tolist():
-        if not free[anchor]:
+    for anchor in np.argsort(-counts * grid.periods).tolist():
+        if counts[anchor] < _ANCHOR_BEATS or not free[anchor]:
             continue
         line = _Line(*parts[anchor][2:])
         line = _grow(line, counts[anchor] * line.period, beats, marks)

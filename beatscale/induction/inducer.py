@@ -39,12 +39,7 @@ def _fill(onsets: Onsets, path: Path, costs: Costs) -> tuple[Doubles, Doubles]:
     return np.interp(np.arange(len(marks)), places, times), marks
 
 
-def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats | None:
-    rates = lapse_rates(onsets, costs.lapses, settings)
-    path = best_path(onsets.times, onsets.weights, costs, rates, onsets.rows)
-    penalties = other_level_rates(onsets, path, costs.lapses, len(rates))
-    if penalties is not None:
-        path = best_path(onsets.times, onsets.weights, costs, rates + penalties, onsets.rows)
+def _beats_along(onsets: Onsets, path: Path, costs: Costs) -> Beats | None:
     if len(path.onsets) < 2:
         return None
     beats, marks = _fill(onsets, path, costs)
@@ -52,6 +47,19 @@ def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats | None:
     if len(grid.starts) > 1:
         beats, marks, grid = hold_click(beats, marks, grid)
     return Beats(steady(beats, marks, grid), grid)
+
+
+def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats | None:
+    rates = lapse_rates(onsets, costs.lapses, settings)
+    path = best_path(onsets.times, onsets.weights, costs, rates, onsets.rows)
+    beats = _beats_along(onsets, path, costs)
+    if beats is None or beats.grid.periods.max() < 1.25 * beats.grid.periods.min():
+        return beats
+    penalties = other_level_rates(onsets, path, costs.lapses, len(rates))
+    if penalties is None:
+        return beats
+    path = best_path(onsets.times, onsets.weights, costs, rates + penalties, onsets.rows)
+    return _beats_along(onsets, path, costs)
 
 
 def induce_beats(

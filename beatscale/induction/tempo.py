@@ -41,8 +41,6 @@ def lapse_rates(onsets: Onsets, lapses: Doubles, settings: Settings) -> Floats:
 def other_level_rates(onsets: Onsets, path: Path, lapses: Doubles, rows: int) -> Floats | None:
     """Costs that hold a path to its prevailing metrical level; None if it never leaves it."""
     used = lapses[path.lapses]
-    if used.max() < 1.25 * used.min():
-        return None
     distances = np.abs(np.log(lapses[:, None] / lapses))
     path_rows = onsets.rows[path.onsets]
     seconds = np.minimum(np.diff(onsets.times[path.onsets], prepend=0), 4 * used)
