@@ -83,18 +83,6 @@ static size_t write_granule(mp3_reader *reader, const frame *f, int gr, uint8_t 
     return info_bytes + 2 * line_bytes;
 }
 
-/* Layers I and II. A frame that is cut, lost or damaged becomes one with no bits allocated. */
-static size_t copy_frame(mp3_reader *reader, const mp3_header *header, const uint8_t *bytes,
-                         int length, uint8_t *out) {
-    memset(out, 0, (size_t)header->size);
-    memcpy(out, header->bytes, MP3_HEADER_BYTES);
-    if (length == header->size) {
-        if (mp3_allocation_fits(header, bytes)) memcpy(out, bytes, (size_t)length);
-        else reader->damaged_frames++;
-    }
-    return (size_t)header->size;
-}
-
 /* `bytes` is NULL, and `length` 0, for a lost frame. */
 static void write_frame(mp3_reader *reader, const mp3_header *header, const uint8_t *bytes,
                         int length, mp3_rows *rows) {
@@ -102,8 +90,10 @@ static void write_frame(mp3_reader *reader, const mp3_header *header, const uint
     rows->format = *header;
     rows->frames++;
     if (header->layer != 3) {
-        if (reader->depth == MP3_REPACKED)
-            rows->size += copy_frame(reader, header, bytes, length, out);
+        if (reader->depth != MP3_REPACKED) return;
+        const uint8_t *whole = length == header->size ? bytes : NULL;
+        reader->damaged_frames += !mp3_copy_lower_frame(header, whole, out) && whole;
+        rows->size += (size_t)header->size;
         return;
     }
     if (reader->depth == MP3_FRAMES) return;

@@ -63,7 +63,8 @@ def test_bars_for_anybodys_beats(song, clean, detector):
     tapped = song.beats[2:] + np.random.default_rng(0).uniform(-0.04, 0.04, len(song.beats) - 2)
     result = beatscale.find_bars(clean, tapped.tolist(), detector=detector)
     np.testing.assert_array_equal(result.beats, tapped)
-    np.testing.assert_array_equal(result.positions, song.positions[2:])
+    cycle = 2 if detector == "cbd" else 4  # side information holds no harmony to tell 1 from 3
+    np.testing.assert_array_equal(result.positions % cycle, song.positions[2:] % cycle)
     assert result.tempo == pytest.approx(123, abs=0.5)
 
 

@@ -19,7 +19,7 @@ from .scoring import score, track
 
 # Few settings and few values: the validation split has some fifty clips.
 CHOICES = {
-    "beat_cost": (0.4, 0.5, 0.6, 0.7, 0.8),
+    "beat_cost": (0.4, 0.5, 0.6, 0.7),  # with more, a bare metronome may be halved
     "tempo_weight": (0.25, 0.5, 1.0),
     "jitter": (0.01, 0.015, 0.022),
     "change_cost": (1.0, 2.0),

@@ -107,21 +107,30 @@ cdef inline double departure(Line line, const double *times, Py_ssize_t i,
 
 cdef bint is_straight(const double *times, const double *weights, Py_ssize_t count,
                       double tolerance) noexcept nogil:
-    """Whether no run of well-marked beats leaves the line; unsure beats prove nothing."""
+    """Whether well-marked beats neither leave the line for a while nor step across it."""
     cdef Line line = fit_line(times, weights, count, tolerance)
-    cdef Py_ssize_t i, old, width = 2 * SPAN + 1
-    cdef double total = 0, weight = 0, limit = 2.4 * tolerance  # one stray beat is no run
-    for i in range(count + width):
+    cdef Py_ssize_t i, k
+    cdef double limit = 2.4 * tolerance  # one stray beat is no run
+    cdef double after = 0, after_weight = 0, before = 0, before_weight = 0, part
+    for i in range(count + SPAN):
         if i < count:
             if fabs(departure(line, times, i, line.slope)) > 0.3 * line.slope:
                 return False
-            total += weights[i] * departure(line, times, i, limit)
-            weight += weights[i]
-        old = i - width
-        if old >= 0:
-            total -= weights[old] * departure(line, times, old, limit)
-            weight -= weights[old]
-        if fabs(total) > tolerance * (weight + 1.5):
+            after += weights[i] * departure(line, times, i, limit)
+            after_weight += weights[i]
+        k = i - SPAN
+        if k >= 0:
+            part = weights[k] * departure(line, times, k, limit)
+            after, after_weight = after - part, after_weight - weights[k]
+            before, before_weight = before + part, before_weight + weights[k]
+        k -= SPAN
+        if k >= 0:
+            before -= weights[k] * departure(line, times, k, limit)
+            before_weight -= weights[k]
+        # The added weight lies on the line, so that a few unsure beats prove nothing.
+        if fabs(before + after) > tolerance * (before_weight + after_weight + 1.5):
+            return False
+        if fabs(after / (after_weight + 1.5) - before / (before_weight + 1.5)) > 1.6 * tolerance:
             return False
     return True
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Doubles, Ints
 from ._curves import smooth, straight_stretches
 
-TOLERANCE = 0.022  # seconds by which a run of beats may leave its stretch's grid
+TOLERANCE = 0.016  # seconds by which a run of beats may leave its stretch's grid
 LONGEST_BREAK = 12.0  # seconds through which beats are filled in
 UNMARKED = 0.02  # the weight of a filled-in beat when curves are fitted
 _STIFFNESS = 3.0

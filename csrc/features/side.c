@@ -21,11 +21,16 @@ BS_INLINE uint8_t log_bits(int bits) {
     return (uint8_t)((pattern >> 18) - 32 * (127 + 5));
 }
 
-/* Returns the channel's level, in steps of global_gain. */
-BS_INLINE int measure(const mp3_channel_info *info, int lsf, uint8_t *out) {
+/* Of the channel's largest line, in steps of global_gain. */
+BS_INLINE int level(const mp3_channel_info *info) {
+    int table = BS_MAX(table_levels[info->table_select[0]], table_levels[info->table_select[1]]);
+    return info->part2_3_length ? info->global_gain + table : 0;
+}
+
+BS_INLINE void measure(const mp3_channel_info *info, int lsf, uint8_t *out) {
     if (!info->part2_3_length) {
         memset(out, 0, BS_CHANNEL_MEASURES);
-        return 0;
+        return;
     }
     int low = table_levels[info->table_select[0]], middle = table_levels[info->table_select[1]];
     /* Switched windows have two regions only. */
@@ -41,15 +46,16 @@ BS_INLINE int measure(const mp3_channel_info *info, int lsf, uint8_t *out) {
     out[5] = to_byte(gain + high - 40);
     out[6] = (uint8_t)(2 * low);
     out[7] = (uint8_t)(4 * (slen + 2 * info->scalefac_scale + info->preflag));
-    return gain + BS_MAX(low, middle);
 }
 
 void bs_side_row(const mp3_header *header, const mp3_channel_info info[2], uint8_t *row) {
-    /* The music is in the second channel when the left is dead or the two are out of phase. */
-    int swap = info[1].part2_3_length > 6 * info[0].part2_3_length;
+    /* The music is in the second channel when the left is dead or the two are out of phase.
+     * The first is then empty, or holds rounding noise some 40 dB down. */
+    int first = level(&info[0]), second = level(&info[1]);
+    int swap = info[1].part2_3_length > 6 * info[0].part2_3_length || second > first + 24;
     const mp3_channel_info *lead = &info[swap], *other = &info[!swap];
-    int level = measure(lead, header->lsf, row);
-    int other_level = measure(other, header->lsf, row + BS_CHANNEL_MEASURES);
+    measure(lead, header->lsf, row);
+    measure(other, header->lsf, row + BS_CHANNEL_MEASURES);
 
     uint8_t *flags = row + BS_SIDE_MEASURES;
     bool is_short = lead->block_type == MP3_SHORT_BLOCK;
@@ -60,5 +66,5 @@ void bs_side_row(const mp3_header *header, const mp3_channel_info info[2], uint8
     flags[4] = (uint8_t)(64 + 9 * (lead->subblock_gain[0] - lead->subblock_gain[2]));
     flags[5] = (uint8_t)(lead->block_type ? 0 : 4 * (lead->region0_count + lead->region1_count));
     flags[6] = row[0] / 2; /* unlike the measure, this one is not normalised */
-    flags[7] = to_byte(2 * (BS_MAX(level, other_level) - 120));
+    flags[7] = to_byte(2 * (BS_MAX(first, second) - 120));
 }

@@ -40,12 +40,17 @@ static const subband_run *choose_table(const mp3_header *header, int *sblimit) {
     return each <= 48 ? low_rate : high_rate;
 }
 
-bool mp3_allocation_fits(const mp3_header *header, const uint8_t *frame) {
+/* From this subband up, joint stereo codes both channels as one. */
+static int stereo_bound(const mp3_header *header) {
+    return header->mode == MP3_JOINT_STEREO ? 4 + 4 * header->joint : 32;
+}
+
+static bool allocation_fits(const mp3_header *header, const uint8_t *frame) {
     uint8_t head[72] = {0}; /* holds every allocation and scfsi */
     memcpy(head, frame, (size_t)BS_MIN(header->size, 64));
     int sblimit, scaled = 0, bits = 0;
     const subband_run *run = choose_table(header, &sblimit);
-    int bound = header->mode == MP3_JOINT_STEREO ? 4 + 4 * header->joint : 32;
+    int bound = stereo_bound(header);
     size_t position = 8 * (size_t)header->side_start;
     for (int subband = 0; subband < sblimit; subband++) {
         run += subband == run->stop;
@@ -61,4 +66,15 @@ bool mp3_allocation_fits(const mp3_header *header, const uint8_t *frame) {
     for (; scaled--; position += header->layer == 1 ? 0 : 2)
         bits += 6 * (header->layer == 1 ? 1 : scalefactors[mp3_peek(head, position) >> 62]);
     return (int)position + bits <= 8 * header->size;
+}
+
+bool mp3_copy_lower_frame(const mp3_header *header, const uint8_t *frame, uint8_t *out) {
+    bool intact = frame && allocation_fits(header, frame);
+    memset(out, 0, (size_t)header->size);
+    memcpy(out, intact ? frame : header->bytes, intact ? (size_t)header->size : MP3_HEADER_BYTES);
+    /* A bound past the last subband means plain stereo, and is better said so. */
+    int sblimit;
+    choose_table(header, &sblimit);
+    if (header->mode == MP3_JOINT_STEREO && stereo_bound(header) > sblimit) out[3] &= 0x0F;
+    return intact;
 }

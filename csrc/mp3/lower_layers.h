@@ -4,7 +4,8 @@
 
 #include "header.h"
 
-/* Whether the bits that a whole frame allocates are legal and fit in it. */
-bool mp3_allocation_fits(const mp3_header *header, const uint8_t *frame);
+/* Copy a whole frame whose allocation is legal and fits in it. Otherwise, and if `frame` is NULL,
+ * write a silent one and return false. */
+bool mp3_copy_lower_frame(const mp3_header *header, const uint8_t *frame, uint8_t *out);
 
 #endif
