@@ -21,9 +21,9 @@ SOURCES = {
     "beatscale.induction._curves": [],
     "beatscale.bars._viterbi": [],
 }
-# No -march: vector kernels are chosen at run time. The math flags let loops with comparisons and
-# square roots be vectorised, and change no result.
-FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden"]
+# No -march: vector kernels are chosen at run time. The -fno flags help loops to be vectorised, and
+# change no result.
+FLAGS = ["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math", "-fvisibility=hidden"]
 
 setup(
     ext_modules=cythonize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import functools
 import json
 import subprocess
@@ -18,7 +19,7 @@ from . import common, stages
 from .common import seconds, table
 from .peers import PEERS
 
-ROUNDS = 5
+ROUNDS = 7
 MIX_MINUTES = (40, 240)
 JUNK = {
     "0xFF": b"\xff",
@@ -69,6 +70,7 @@ def _stages(song: Path) -> None:
 
 
 def _start_up(song: Path) -> None:
+    compileall.compile_dir(Path(beatscale.__file__).parent, quiet=2)  # as installing does
     rows = []
     for name in [*DETECTORS, "auto"]:
         # Short calls, so that their own variation does not drown the difference.

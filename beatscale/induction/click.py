@@ -77,7 +77,7 @@ def _extent(
     places = line.places(beats)
     errors = (places - np.rint(places)) * line.period
     near = marks * (np.abs(errors) < _NEAR)
-    total, on_line, bias = np.add.reduceat([marks, near, near * errors], edges[:-1], axis=1)
+    total, on_line, bias = (np.add.reduceat(x, edges[:-1]) for x in (marks, near, near * errors))
     fits = (on_line > 0.7 * total) & (np.abs(bias) < TOLERANCE * on_line) & (on_line > _SLIGHT)
     usual, held = total[anchor] / (edges[anchor + 1] - edges[anchor]), total[anchor]
     ends = {}
@@ -87,7 +87,7 @@ def _extent(
             at += step
             border = edges[at + 1] if step < 0 else edges[at]
             over = border in (0, len(beats)) or beats[border] - beats[border - 1] > LONGEST_BREAK
-            if not over and (not free[at] or abs(beats[border] - line.start) > 2 * _REACH):
+            if not over and not free[at]:
                 break
             if over or fits[at]:
                 last = edges[ends[step]] if step < 0 else edges[ends[step] + 1]
@@ -126,7 +126,15 @@ def hold_click(beats: Doubles, marks: Doubles, grid: Grid) -> tuple[Doubles, Dou
             continue
         line = _Line(*parts[anchor][2:])
         line = _grow(line, counts[anchor] * line.period, beats, marks)
-        first, last = _extent(anchor, line, beats, marks, edges, free)
+        # Only the stretches within reach are looked at, which keeps a long mix linear.
+        reach = [grid.starts[anchor] - _REACH, beats[edges[anchor + 1] - 1] + _REACH]
+        low, high = beats[grid.edges[:-1]].searchsorted(reach).tolist()
+        low, high = min(low, anchor), max(high, anchor + 1)
+        near, own_edges = slice(edges[low], edges[high]), (grid.edges[low : high + 1] - edges[low])
+        found = _extent(
+            anchor - low, line, beats[near], marks[near], own_edges.tolist(), free[low:high]
+        )
+        first, last = low + found[0], low + found[1]
         span = slice(edges[first], edges[last + 1])
         free[first : last + 1] = [False] * (last + 1 - first)
         if last > first:

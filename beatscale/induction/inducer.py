@@ -12,8 +12,9 @@ from .graph import Costs, Path, best_path, make_costs
 from .click import hold_click
 from .grid import LONGEST_BREAK, UNMARKED, Grid, fit_grid, steady
 from .onsets import Onsets
-from .tempo import lapse_rates, other_level_rates
+from .tempo import BARRED, lapse_rates, other_level_rates
 
+_SPARE_LAPSES = 4
 _RANGE_SLACK = 1.005
 
 
@@ -39,7 +40,18 @@ def _fill(onsets: Onsets, path: Path, costs: Costs) -> tuple[Doubles, Doubles]:
     return np.interp(np.arange(len(marks)), places, times), marks
 
 
-def _beats_along(onsets: Onsets, path: Path, costs: Costs) -> Beats | None:
+def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats | None:
+    rates = lapse_rates(onsets, costs.lapses, settings)
+    path = best_path(onsets.times, onsets.weights, costs, rates, onsets.rows)
+    penalties = other_level_rates(onsets, path, costs.lapses, len(rates))
+    if penalties is not None:
+        # The second path need only try lapses near those of the first that are not barred.
+        kept = path.lapses[penalties[onsets.rows[path.onsets], path.lapses] < BARRED]
+        kept = kept if len(kept) else path.lapses
+        part = slice(max(kept.min() - _SPARE_LAPSES, 0), kept.max() + _SPARE_LAPSES + 1)
+        costs = costs._replace(lapses=costs.lapses[part], edges=costs.edges[:, part].copy())
+        rates = rates[:, part] + penalties[:, part]
+        path = best_path(onsets.times, onsets.weights, costs, rates, onsets.rows)
     if len(path.onsets) < 2:
         return None
     beats, marks = _fill(onsets, path, costs)
@@ -47,19 +59,6 @@ def _beats_along(onsets: Onsets, path: Path, costs: Costs) -> Beats | None:
     if len(grid.starts) > 1:
         beats, marks, grid = hold_click(beats, marks, grid)
     return Beats(steady(beats, marks, grid), grid)
-
-
-def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats | None:
-    rates = lapse_rates(onsets, costs.lapses, settings)
-    path = best_path(onsets.times, onsets.weights, costs, rates, onsets.rows)
-    beats = _beats_along(onsets, path, costs)
-    if beats is None or beats.grid.periods.max() < 1.25 * beats.grid.periods.min():
-        return beats
-    penalties = other_level_rates(onsets, path, costs.lapses, len(rates))
-    if penalties is None:
-        return beats
-    path = best_path(onsets.times, onsets.weights, costs, rates + penalties, onsets.rows)
-    return _beats_along(onsets, path, costs)
 
 
 def induce_beats(

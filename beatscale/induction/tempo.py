@@ -12,12 +12,14 @@ from ..settings import Settings
 from .graph import Path
 from .onsets import ROW_SECONDS, Onsets
 
+BARRED = 30.0  # a cost per second that no evidence outweighs
 _LARGEST_DOUBT = 5.0  # log-odds by which the network may speak against a tempo
 _SONG_ROWS = round(600 / ROW_SECONDS)  # one level holds for this long; a mix may move on
 # A ratio to the prevailing tempo, how near to it, and the cost per second. Real changes by 3:2
 # occur, and their evidence outweighs the small cost; double time is the same tempo by convention.
-_OTHER_LEVELS = ((2.0, 0.06, 30.0), (3.0, 0.06, 30.0), (1.5, 0.04, 1.0), (4 / 3, 0.03, 0.5))
+_OTHER_LEVELS = ((2.0, 0.06, BARRED), (3.0, 0.06, BARRED), (1.5, 0.04, 1.0), (4 / 3, 0.03, 0.5))
 _EVASION = 2.5  # edges are lenient, so a path that strays is barred this much more widely
+_SLIGHT = 10.0  # a total cost that would hardly change the path
 _SAME_TEMPO = 0.03
 
 
@@ -41,9 +43,11 @@ def lapse_rates(onsets: Onsets, lapses: Doubles, settings: Settings) -> Floats:
 def other_level_rates(onsets: Onsets, path: Path, lapses: Doubles, rows: int) -> Floats | None:
     """Costs that hold a path to its prevailing metrical level; None if it never leaves it."""
     used = lapses[path.lapses]
+    if used.max() < 1.25 * used.min():
+        return None
     distances = np.abs(np.log(lapses[:, None] / lapses))
     path_rows = onsets.rows[path.onsets]
-    seconds = np.minimum(np.diff(onsets.times[path.onsets], prepend=0), 4 * used)
+    seconds = np.minimum(np.diff(onsets.times[path.onsets], prepend=-np.inf), 4 * used)
     prevailing = np.empty(rows, np.intp)
     for first in range(0, rows if rows > _SONG_ROWS else 1, _SONG_ROWS // 16):
         start = min(max(first - _SONG_ROWS // 2, 0), max(rows - _SONG_ROWS, 0))
@@ -54,6 +58,6 @@ def other_level_rates(onsets: Onsets, path: Path, lapses: Doubles, rows: int) ->
     penalties = np.zeros(distances.shape, np.float32)
     for ratio, width, cost in _OTHER_LEVELS:
         offsets = np.abs(distances - math.log(ratio))
-        if (offsets[prevailing[path_rows], path.lapses] < width).any():
+        if cost * seconds[offsets[prevailing[path_rows], path.lapses] < width].sum() > _SLIGHT:
             np.maximum(penalties, cost * (offsets < _EVASION * width), out=penalties)
     return penalties[prevailing] if penalties.any() else None

@@ -4,6 +4,22 @@ Names are those of ISO/IEC 11172-3. Times are the centres of the granules' windo
 `ffmpeg -i file.mp3` decodes the file; the first may be negative, within the encoder's delay.
 """
 
-from .bitstream import Info, Mdct, SideInfo, info, mdct, side_info
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .bitstream import Info, Mdct, SideInfo, info, mdct, side_info
 
 __all__ = ["Info", "Mdct", "SideInfo", "info", "mdct", "side_info"]
+
+
+def __getattr__(name: str) -> object:
+    # On first use: `detect` needs none of these, and its start-up counts.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from . import bitstream
+
+    return getattr(bitstream, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Doubles, Floats
-from ..audio import sniff
+from ..audio.sniff import sniff
 from ..source import SourceLike, open_source
 from . import fields
 from .stream import Stream
@@ -79,7 +79,7 @@ class Mdct:
 @contextlib.contextmanager
 def _open(source: SourceLike) -> Iterator[Stream]:
     with open_source(source) as opened:
-        yield sniff.sniff(opened).layer3("beatscale.mp3")
+        yield sniff(opened).layer3("beatscale.mp3")
 
 
 def _granules(stream: Stream, depth: int, lines: int) -> tuple[Doubles, dict[str, NDArray[Any]]]:

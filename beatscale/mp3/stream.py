@@ -18,7 +18,7 @@ from .cursor import ANY_NUMBER, Cursor
 from .fields import Counts, Header
 from .xing import DECODER_DELAY, InfoFrame
 
-_CHUNK_BYTES = 1 << 18  # stays in the processor's cache, and lets Ctrl-C through
+_CHUNK_BYTES = 1 << 19  # stays in the processor's cache, and lets Ctrl-C through
 _SAMPLE_BYTES = 1 << 14
 _LEAD_IN_SECONDS = 1.0  # read before a window, to fill the reservoir and the filterbanks
 _MAX_LISTED_HOLES = 5

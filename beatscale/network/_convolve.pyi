@@ -1,6 +1,6 @@
 from ..arrays import Floats
 
-def cpu_has_avx2() -> bool: ...
+def vector_level() -> int: ...
 
 class Layer:
     def __init__(
@@ -13,6 +13,6 @@ class Layer:
         rectify: bool,
     ) -> None: ...
     def run(
-        self, avx2: bool, source: Floats, source_start: int, rows: int, out: Floats, out_start: int
+        self, level: int, source: Floats, source_start: int, rows: int, out: Floats, out_start: int
     ) -> None:
         """Centred taps: `source` holds their reach of padding on either side of its rows."""

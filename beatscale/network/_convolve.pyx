@@ -3,6 +3,7 @@
 
 cdef extern from "compiler.h":
     bint bs_cpu_has_avx2()
+    bint bs_cpu_has_avx512()
 
 
 cdef extern from "network/convolve.h" nogil:
@@ -14,11 +15,11 @@ cdef extern from "network/convolve.h" nogil:
         int inputs, outputs, taps, dilation
         bint accumulate, rectify
 
-    void bs_convolve(bint avx2, const bs_layer *layer, const float *source, int rows, float *out)
+    void bs_convolve(int level, const bs_layer *layer, const float *source, int rows, float *out)
 
 
-def cpu_has_avx2():
-    return bs_cpu_has_avx2()
+def vector_level():
+    return 1 + <int>bs_cpu_has_avx512() if bs_cpu_has_avx2() else 0
 
 
 cdef class Layer:
@@ -34,7 +35,7 @@ cdef class Layer:
         self.layer = bs_layer(&weights[0], &bias[0], inputs, outputs,
                               weights.shape[0] // (inputs * outputs), dilation, accumulate, rectify)
 
-    def run(self, bint avx2, const float[::1] source, Py_ssize_t source_start, int rows,
+    def run(self, int level, const float[::1] source, Py_ssize_t source_start, int rows,
             float[::1] out, Py_ssize_t out_start):
         cdef bs_layer *layer = &self.layer
         cdef Py_ssize_t reach = layer.taps // 2 * layer.dilation * layer.inputs
@@ -43,4 +44,4 @@ cdef class Layer:
                 or out_start + <Py_ssize_t>rows * layer.outputs > out.shape[0]):
             raise ValueError("the arrays' shapes do not fit")
         with nogil:
-            bs_convolve(avx2, layer, &source[source_start - reach], rows, &out[out_start])
+            bs_convolve(level, layer, &source[source_start - reach], rows, &out[out_start])

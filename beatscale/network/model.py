@@ -19,7 +19,7 @@ TEMPO_FRAMES = 96  # share one tempo estimate; lengths are multiples of it, as t
 LEAD = 8  # silent frames before the rows, so that a beat at their very start is a peak
 _HALO = 4 * TEMPO_FRAMES  # context on either side of a block: nearly all that a frame can see
 _BLOCK_FRAMES = 200 * TEMPO_FRAMES  # four minutes
-_FRONT_FRAMES = 16 * TEMPO_FRAMES  # taken through the first layers at once, within the cache
+_FRONT_FRAMES = 24 * TEMPO_FRAMES  # taken through the first layers at once, within the cache
 _KERNEL_WIDTH = 16
 
 
@@ -71,13 +71,13 @@ class Network:
 
     def _blocks(self, prefix: str, count: int, rows: int, x: Floats, spare: Floats) -> list[Floats]:
         for i in range(count):
-            self._layers[f"{prefix}{i}"].run(cpu.avx2, x, self._pad, rows, spare, self._pad)
+            self._layers[f"{prefix}{i}"].run(cpu.level, x, self._pad, rows, spare, self._pad)
             x, spare = spare, x
         return [x, spare]
 
     def forward(self, inputs: Inputs) -> tuple[Floats, Floats]:
         """Logits of [frame, 2] and of [frame // DEEP_GROUP, tempo class]."""
-        shape, layers, avx2, pad = self.shape, self._layers, cpu.avx2, self._pad
+        shape, layers, level, pad = self.shape, self._layers, cpu.level, self._pad
         length = inputs.length
         rows, deep_rows = length // GROUP, length // DEEP_GROUP
         sizes = [rows * shape.width] * 2 + [deep_rows * shape.deep_width] * 2
@@ -85,22 +85,22 @@ class Network:
         if inputs.harmony is None:
             x[:] = 0
         else:
-            layers["harmony"].run(avx2, inputs.harmony.ravel(), 0, rows, x, pad)
+            layers["harmony"].run(level, inputs.harmony.ravel(), 0, rows, x, pad)
         for first in range(0, length, _FRONT_FRAMES):
             frames = inputs.frames(first, min(first + _FRONT_FRAMES, length))
-            layers["front"].run(avx2, frames.ravel(), 0, len(frames), front, pad)
+            layers["front"].run(level, frames.ravel(), 0, len(frames), front, pad)
             place = pad + first // GROUP * shape.width
-            layers["group"].run(avx2, front, pad, len(frames) // GROUP, x, place)
+            layers["group"].run(level, front, pad, len(frames) // GROUP, x, place)
         x, spare = self._blocks("early", len(shape.early), rows, x, spare)
 
-        layers["down"].run(avx2, x, pad, deep_rows, deep, pad)
+        layers["down"].run(level, x, pad, deep_rows, deep, pad)
         deep, deep_spare = self._blocks("deep", len(shape.deep), deep_rows, deep, deep_spare)
-        layers["tempo"].run(avx2, deep, pad, deep_rows, deep_spare, pad)
+        layers["tempo"].run(level, deep, pad, deep_rows, deep_spare, pad)
         tempo = deep_spare[pad:][: deep_rows * TEMPO_CLASSES].reshape(deep_rows, TEMPO_CLASSES)
-        layers["up"].run(avx2, deep, pad, deep_rows, x, pad)
+        layers["up"].run(level, deep, pad, deep_rows, x, pad)
 
         x, spare = self._blocks("late", len(shape.late), rows, x, spare)
-        layers["head"].run(avx2, x, pad, rows, spare, pad)
+        layers["head"].run(level, x, pad, rows, spare, pad)
         head = spare[pad:][: rows * HEAD_OUTPUTS].reshape(rows, HEAD_OUTPUTS)
         return head[:, : 2 * GROUP].reshape(length, 2), tempo
 
@@ -119,7 +119,8 @@ class Network:
             block_logits, block_tempo = self.forward(Inputs(block, silence))
             logits[start:stop] = block_logits[start - first : stop - first]
             kept = block_tempo[(start - first) // DEEP_GROUP : (stop - first) // DEEP_GROUP]
-            pooled = kept.reshape(-1, TEMPO_FRAMES // DEEP_GROUP, TEMPO_CLASSES).mean(axis=1)
+            count = TEMPO_FRAMES // DEEP_GROUP
+            pooled = np.einsum("gtc->gc", kept.reshape(-1, count, TEMPO_CLASSES)) / count
             tempo[start // TEMPO_FRAMES : stop // TEMPO_FRAMES] = pooled
         return Outputs(logits[: len(rows) + 2 * LEAD], tempo)
 

@@ -52,10 +52,10 @@ def measure_speed() -> Speed:
     shape = LayerShape("probe", 64, 64, dilation=1)
     layer = make_layer(shape, np.ones(shape.size, np.float32))
     source, out = np.ones(98 * 64, np.float32), np.empty(96 * 64, np.float32)
-    reader.read(frames, True, rows, 128)  # locks on
+    reader.read(frames, False, rows, 128)  # locks on
     return Speed(
-        _fastest(lambda: reader.read(frames, True, rows, 128)),
-        _fastest(lambda: layer.run(cpu.avx2, source, 64, 96, out, 0)),
+        _fastest(lambda: reader.read(frames, False, rows, 128)),
+        _fastest(lambda: layer.run(cpu.level, source, 64, 96, out, 0)),
     )
 
 

@@ -27,9 +27,9 @@ static void convolve_tile(const bs_layer *layer, const float *restrict in,
             out[r * outputs + c] = layer->rectify ? BS_MAX(sums[r][c], 0.0f) : sums[r][c];
 }
 
-void bs_convolve(bool avx2, const bs_layer *layer, const float *in, int rows, float *out) {
-    if (avx2) {
-        bs_convolve_avx2(layer, in, rows, out);
+void bs_convolve(int level, const bs_layer *layer, const float *in, int rows, float *out) {
+    if (level) {
+        (level > 1 ? bs_convolve_avx512 : bs_convolve_avx2)(layer, in, rows, out);
         return;
     }
     for (ptrdiff_t t = 0; t < rows; t += ROWS)

@@ -15,10 +15,11 @@ typedef struct {
     bool rectify;
 } bs_layer;
 
-/* `rows` is a multiple of BS_ROW_GROUP. */
-void bs_convolve(bool avx2, const bs_layer *layer, const float *in, int rows, float *out);
+/* `rows` is a multiple of BS_ROW_GROUP. `level` is 0 for any processor, 1 for AVX2 with FMA and 2
+ * for AVX-512. */
+void bs_convolve(int level, const bs_layer *layer, const float *in, int rows, float *out);
 
-/* The same for processors with AVX2 and FMA, which bs_convolve calls when told to. */
+void bs_convolve_avx512(const bs_layer *layer, const float *in, int rows, float *out);
 void bs_convolve_avx2(const bs_layer *layer, const float *in, int rows, float *out);
 
 #endif

@@ -58,6 +58,6 @@ BS_AVX2 void bs_convolve_avx2(const bs_layer *layer, const float *in, int rows, 
 }
 #else
 void bs_convolve_avx2(const bs_layer *layer, const float *in, int rows, float *out) {
-    bs_convolve(false, layer, in, rows, out);
+    bs_convolve(0, layer, in, rows, out);
 }
 #endif

@@ -17,11 +17,12 @@ from ..support.features import read_rows
 from ..support.tools import EXAMPLE, missing
 
 
-@pytest.fixture(params=[False, True], ids=["portable", "avx2"])
+@pytest.fixture(params=cpu.LEVELS)
 def kernels(request, monkeypatch):
-    if request.param and not cpu.avx2:
-        pytest.skip("needs a processor with AVX2")
-    monkeypatch.setattr(cpu, "avx2", request.param)
+    if cpu.LEVELS.index(request.param) > cpu.level:
+        pytest.skip(f"needs a processor with {request.param}")
+    monkeypatch.setattr(cpu, "level", cpu.LEVELS.index(request.param))
+    monkeypatch.setattr(cpu, "avx2", request.param != "portable")
 
 
 def test_inference_matches_torch(detector, kernels):
@@ -52,6 +53,7 @@ def test_both_kinds_of_kernel_agree(detector, monkeypatch):
 
     rows, lines, result = run()
     monkeypatch.setattr(cpu, "avx2", False)
+    monkeypatch.setattr(cpu, "level", 0)
     portable_rows, portable_lines, portable = run()
     assert np.abs(rows - portable_rows)[rows > 60].max() <= 1
     np.testing.assert_array_equal(lines, portable_lines)
