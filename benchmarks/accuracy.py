@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import os
 import subprocess
 import time
 from pathlib import Path
@@ -24,7 +25,7 @@ from .peers import PEERS, Tracker
 class Run(NamedTuple):
     tracked: list[Tracked]
     scores: np.ndarray  # [clip, measure]
-    seconds: float  # per clip
+    seconds: float  # of processor time per clip
 
 
 def _encode(clip: Path, mp3: Path) -> None:
@@ -34,12 +35,17 @@ def _encode(clip: Path, mp3: Path) -> None:
     subprocess.run(command, check=True)  # type: ignore[arg-type]
 
 
+def _processor_time() -> float:
+    """Of this process and the programs that it has run."""
+    return time.process_time() + os.times().children_user + os.times().children_system
+
+
 def _run(tracker: Tracker, clips: list[Path]) -> Run:
     files = [common.cached(f"test/{c.stem}.mp3", functools.partial(_encode, c)) for c in clips]
     tracker(files[0])
-    start = time.perf_counter()
+    start = _processor_time()
     tracked = [tracker(path) for path in files]
-    elapsed = time.perf_counter() - start
+    elapsed = _processor_time() - start
     scores = [common.score(c.with_suffix(".beats"), t) for c, t in zip(clips, tracked, strict=True)]
     return Run(tracked, np.array(scores), elapsed / len(clips))
 
@@ -57,7 +63,11 @@ def _plot(runs: dict[str, Run], path: Path) -> None:
         point = (1000 * run.seconds, run.scores[:, 0].mean())
         axes.plot(*point, "o", color="#c0392b" if name in DETECTORS else "#566573")
         axes.annotate(name, point, xytext=(0, 7), textcoords="offset points", ha="center")
-    axes.set(xscale="log", xlabel="milliseconds per 30 s clip, decoding included", ylabel="beat F")
+    axes.set(
+        xscale="log",
+        xlabel="processor ms per 30 s clip, decoding included",
+        ylabel="beat F",
+    )
     axes.margins(0.1, 0.15)
     axes.grid(alpha=0.3)
     figure.savefig(path, dpi=110)

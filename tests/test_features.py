@@ -55,8 +55,10 @@ def test_rows_land_on_the_grid(rate):
 
 
 @pytest.mark.parametrize("command", ["lame -V 0", "lame -p -b 64 --resample 22.05", "lame -b 320"])
-def test_repacked_frames_decode_as_mpg123_decodes_the_file(command, song, monkeypatch):
-    monkeypatch.setattr(sndfile, "_PIECE_BYTES", 1)
+@pytest.mark.parametrize("descriptors", [False, sndfile._DESCRIPTORS_WORK])
+def test_repacked_frames_decode_as_mpg123_decodes_the_file(command, descriptors, song, monkeypatch):
+    monkeypatch.setattr(sndfile, "_DESCRIPTORS_WORK", descriptors)
+    monkeypatch.setattr(sndfile, "_PIECE_BYTES", 1)  # so that pieces have to be joined
     data = encode(song.samples, 44100, command)
     expected = np.frombuffer(run("mpg123", "-q", "-e", "f32", "-s", "-", data=data), "f4")
     with open_source(data) as source:

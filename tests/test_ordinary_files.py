@@ -351,3 +351,12 @@ def ffmpeg_seconds(path):
         return len(ffmpeg_decode(path.read_bytes(), 48000)) / 48000
     except CalledProcessError:
         return 0
+
+
+@pytest.mark.parametrize("kind", ["wav", "flac", "ogg"])
+def test_file_written_to_a_pipe_states_no_length(kind, clean):
+    data = run("ffmpeg", "-i", "-", "-f", kind, "-", data=clean)
+    whole, part = beatscale.detect(data), beatscale.detect(data, start=5, duration=10)
+    assert (whole.warnings, part.warnings) == ((), ())
+    assert whole.duration == pytest.approx(20, abs=0.03)
+    assert_same_beats(part.beats, whole.beats[(whole.beats >= 5) & (whole.beats < 15)])

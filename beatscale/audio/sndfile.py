@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -19,6 +20,8 @@ from .pcm import BLOCK_VALUES, LEAD_IN_SECONDS, PcmBlock, check_format, tame, to
 from .sniff import Media
 
 _UNKNOWN_LENGTH = 1 << 62  # libsndfile reports SF_COUNT_MAX
+_PLACEHOLDER_SIZE = 0x7FFF0000  # and up: what programs put in a header that they write to a pipe
+_DESCRIPTORS_WORK = os.name != "nt"  # libsndfile's manual: not across different C runtimes
 _TAIL_FRAMES = 2
 _PIECE_BYTES = 4 << 20  # opening a piece costs as much as decoding a hundred frames
 
@@ -57,7 +60,7 @@ class FileDecoder:
 
     def _open(self) -> Any:
         descriptor = None if self._media.start else self._media.source.descriptor()
-        if descriptor is None:
+        if descriptor is None or not _DESCRIPTORS_WORK:
             return _SoundFile(io.BufferedReader(Window(self._media.source, self._media.start)))
         # With a descriptor there are no callbacks into Python, and so no need for the GIL.
         os.lseek(descriptor, 0, os.SEEK_SET)
@@ -85,15 +88,16 @@ class FileDecoder:
                 raise FormatError(
                     f"{name}: damaged {self._media.format}: {cause(error)}"
                 ) from error
-        # For a WAV or AIFF file that is cut, libsndfile corrects the length and only logs it.
-        cut = any(
-            line.lstrip().startswith(("data", "SSND")) and "should be" in line
-            for line in log.split("\n")
-        )
-        if cut or (done < last and self.duration):
+        if _log_says_cut(log) or (done < last and self.duration):
             self.warnings.append(f"the file is cut short or damaged at {done / rate:.2f} s")
-        if done < last:
+        if done < last or not self.duration:
             self.duration = done / rate
+
+
+def _log_says_cut(log: str) -> bool:
+    """libsndfile corrects the length of a cut WAV or AIFF file, and only logs that it has."""
+    sizes = re.findall(r"^ *(?:data|SSND) : (\d+) \(should be", log, re.MULTILINE)
+    return any(0 < int(size) < _PLACEHOLDER_SIZE for size in sizes)
 
 
 def _scratch_file() -> IO[bytes]:
@@ -124,15 +128,15 @@ class _Piece:
             size = _TAIL_FRAMES * len(block.data) // block.frames
             self.tail = (self.tail + block.data[-size:].tobytes())[-size:]
 
-    def finish(self) -> int:
-        """A descriptor for libsndfile to read and close."""
+    def finish(self) -> int | IO[bytes]:
+        """A descriptor for libsndfile to read and close, or else the file."""
         size = self._scratch.truncate()
         if self.header.layer != 3:
             # Their length is guessed from the first frame's size, so the file needs a margin.
             self._scratch.seek(0)
             self._scratch.write(self._scratch.read(size))
         self._scratch.seek(0)
-        return os.dup(self._scratch.fileno())
+        return os.dup(self._scratch.fileno()) if _DESCRIPTORS_WORK else self._scratch
 
 
 class MpegDecoder:

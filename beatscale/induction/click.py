@@ -102,7 +102,7 @@ def _extent(
 
 
 def _on_line(line: _Line, beats: Doubles, marks: Doubles) -> tuple[Doubles, Doubles, float]:
-    """The line's beats over the span of `beats`, which keep their own times where they are on it."""
+    """The line's beats over the span of `beats`, which keep their times where they are on it."""
     places = line.places(beats)
     slack = min(_NEAR / line.period, 0.2)
     first, last = int(np.ceil(places[0] - slack)), int(np.floor(places[-1] + slack))

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..arrays import Doubles
 from ..settings import Settings
-from .graph import Costs, Path, best_path, make_costs
 from .click import hold_click
+from .graph import Costs, Path, best_path, make_costs
 from .grid import LONGEST_BREAK, UNMARKED, Grid, fit_grid, steady
 from .onsets import Onsets
 from .tempo import BARRED, lapse_rates, other_level_rates

@@ -25,11 +25,11 @@ class _Cost(NamedTuple):
 
 
 _COSTS = {
-    "cbd": _Cost(100, 3, 20, 0.5, 7e6, 9e3),
-    "tbd": _Cost(100, 6, 700, 2.2, 12e6, 17e3),
-    "pbd": _Cost(300, 150, 3000, 2.2, 24e6, 17e3),
+    "cbd": _Cost(50, 1.4, 20, 0.5, 7e6, 9e3),
+    "tbd": _Cost(60, 5, 400, 2.4, 12e6, 17e3),
+    "pbd": _Cost(300, 80, 2800, 2.4, 24e6, 17e3),
 }
-_SKIP_PER_MEGABYTE = 30  # frames outside the window are still counted
+_SKIP_PER_MEGABYTE = 20  # frames outside the window are still counted
 # pbd's time on other formats, against an MP3 at 128 kbit/s
 _DECODERS = {"WAV": 0.45, "AIFF": 0.45, "AU": 0.45, "CAF": 0.45, "FLAC": 0.8, "Ogg": 1.2}
 _OTHER_DECODER = 1.3
