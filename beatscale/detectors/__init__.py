@@ -19,7 +19,7 @@ class Detector(NamedTuple):
 
 
 DETECTORS = {
-    "cbd": Detector(cbd.features, needs_mp3=True, beat_f=0.0, downbeat_f=0.0),
-    "tbd": Detector(tbd.features, needs_mp3=True, beat_f=0.0, downbeat_f=0.0),
-    "pbd": Detector(pbd.features, needs_mp3=False, beat_f=0.0, downbeat_f=0.0),
+    "cbd": Detector(cbd.features, needs_mp3=True, beat_f=0.846, downbeat_f=0.523),
+    "tbd": Detector(tbd.features, needs_mp3=True, beat_f=0.866, downbeat_f=0.616),
+    "pbd": Detector(pbd.features, needs_mp3=False, beat_f=0.894, downbeat_f=0.697),
 }
