@@ -127,7 +127,8 @@ static bool has_room(const mp3_rows *rows, const mp3_header *header) {
 }
 
 mp3_status mp3_read(mp3_reader *reader, mp3_input *input, mp3_rows *rows) {
-    for (; reader->lost_frames > 0 && reader->frames; reader->lost_frames--) {
+    if (!reader->frames) reader->lost_frames = 0; /* there is no frame yet to pattern them on */
+    for (; reader->lost_frames > 0; reader->lost_frames--) {
         if (!has_room(rows, &reader->previous)) return MP3_ROWS_FULL;
         write_frame(reader, &reader->previous, NULL, 0, rows);
     }

@@ -88,3 +88,12 @@ def test_rows_do_not_depend_on_the_chunks(depth, sizes, hole):
     rows, counts = read_in_chunks(data, depth, sizes)
     assert counts[0] > 80
     assert (rows, counts) == read_in_chunks(data, depth, [])
+
+
+def test_no_frames_are_lost_before_the_first():
+    reader, out, data = Reader(cpu.avx2), np.empty(1 << 14, np.uint8), EXAMPLE.read_bytes()
+    assert reader.read(data, True, out, 5)[0] == fields.LOCKED
+    reader.insert_lost(3)
+    used = reader.read(data, True, out, 5)[1]
+    reader.read(data[used:], True, out, 5)
+    assert reader.counts()[0] == 10
