@@ -57,4 +57,4 @@ def steady(beats: Doubles, weights: Doubles, grid: Grid) -> Doubles:
         part = beats[grid.edges[i] : grid.edges[i + 1]]
         line = grid.starts[i] + grid.periods[i] * np.arange(len(part))
         part[1:-1] = np.clip(part, line - _CLICK_SLACK, line + _CLICK_SLACK)[1:-1]
-    return beats
+    return np.asarray(beats)

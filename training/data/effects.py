@@ -44,7 +44,7 @@ def _compress(samples: np.ndarray, rate: int, rng: np.random.Generator) -> np.nd
     pole = np.exp(-1 / (rate * rng.uniform(0.01, 0.15)))
     power = signal.lfilter([1 - pole], [1, -pole], np.square(samples).mean(axis=1))
     samples = samples * ((power + 0.05 * power.mean() + 1e-18) ** -rng.uniform(0.1, 0.4))[:, None]
-    return np.tanh(samples * (rng.uniform(0.2, 1.0) / _rms(samples)))
+    return np.asarray(np.tanh(samples * (rng.uniform(0.2, 1.0) / _rms(samples))))
 
 
 def noise(shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
