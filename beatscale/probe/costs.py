@@ -25,14 +25,14 @@ class _Cost(NamedTuple):
 
 
 _COSTS = {
-    "cbd": _Cost(50, 1.4, 20, 0.5, 7e6, 9e3),
-    "tbd": _Cost(60, 5, 400, 2.4, 12e6, 17e3),
-    "pbd": _Cost(300, 80, 2800, 2.4, 24e6, 17e3),
+    "cbd": _Cost(100, 2, 26, 0.6, 7e6, 9e3),
+    "tbd": _Cost(160, 7.5, 520, 3.0, 12e6, 17e3),
+    "pbd": _Cost(400, 108, 3500, 3.0, 24e6, 17e3),
 }
 _SKIP_PER_MEGABYTE = 20  # frames outside the window are still counted
 # pbd's time on other formats, against an MP3 at 128 kbit/s
-_DECODERS = {"WAV": 0.45, "AIFF": 0.45, "AU": 0.45, "CAF": 0.45, "FLAC": 0.8, "Ogg": 1.2}
-_OTHER_DECODER = 1.3
+_DECODERS = {"WAV": 0.55, "AIFF": 0.55, "AU": 0.55, "CAF": 0.55, "FLAC": 1.05, "Ogg": 1.4}
+_OTHER_DECODER = 1.4
 _FFMPEG_MEMORY = 50e6
 _MEGABYTES_PER_SECOND = 0.016
 
