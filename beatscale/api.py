@@ -26,6 +26,7 @@ from .strength import probability
 
 # With no network to say which level is the beat, the prior has to.
 _ONSET_SETTINGS = Settings(beat_cost=0.5, prior_weight=2.0)
+_TAPPED = 0.3  # the weight of a given beat in the grid: taps stray, and should not split it
 
 
 def _read(source: SourceLike, request: probe.Request, options: Options) -> tuple[Features, str]:
@@ -210,7 +211,7 @@ def find_bars(
     if late := np.count_nonzero(times > features.duration):
         warning = f"beats past the end of the audio, at {features.duration:.2f} s: {late}"
         features = features._replace(warnings=(*features.warnings, warning))
-    given = Beats(times, fit_grid(times, np.ones(len(times)))) if len(times) > 1 else None
+    given = Beats(times, fit_grid(times, np.full(len(times), _TAPPED))) if len(times) > 1 else None
     result = pipeline.describe(
         features, name, pipeline.find_strength(features, name), given, options
     )
