@@ -20,6 +20,7 @@ SOURCES = {
     "beatscale.induction._graph": c_files("induction/*.c"),
     "beatscale.induction._curves": [],
     "beatscale.bars._viterbi": [],
+    "beatscale.live._listener": c_files("features/*_inputs.c", "live/causal.c"),
 }
 # No -march: vector kernels are chosen at run time. The -fno flags help loops to be vectorised, and
 # change no result.

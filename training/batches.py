@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from beatscale.network.shapes import FASTEST_CLASS, SLOWEST_CLASS, TEMPO_CLASSES
 
 from .dataset import Example
 
-FRAMES = 768
+BATCH, FRAMES = 16, 768
 TARGET_WIDTH = 1.4  # frames: the standard deviation of the bump on each beat
 ONSET_BANDS, SEMITONES = 64, 60
 
@@ -51,31 +52,42 @@ def _vary_bands(rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return np.asarray(varied.clip(0, 255).astype(np.uint8) * (rows[:, -1:] > 0))
 
 
-def _bumps(places: np.ndarray) -> np.ndarray:
-    target = np.zeros(FRAMES + 2)
+def bumps(places: np.ndarray, frames: int) -> np.ndarray:
+    target = np.zeros(frames + 2)
     near = np.rint(places)[:, None] + np.arange(-4, 5)
     heights = np.exp(-0.5 * ((near - places[:, None]) / TARGET_WIDTH) ** 2)
-    target[near.astype(int).clip(-1, FRAMES) + 1] = heights
+    target[near.astype(int).clip(-1, frames) + 1] = heights
     return target[1:-1]
 
 
-def _tempo_target(places: np.ndarray) -> np.ndarray:
-    if len(places) < 4:
-        return np.zeros(TEMPO_CLASSES)
+def tempo_target(periods: np.ndarray) -> np.ndarray:
+    """A distribution over the tempo classes for each period in frames."""
     classes = np.geomspace(SLOWEST_CLASS, FASTEST_CLASS, TEMPO_CLASSES)
-    ratios = classes / (60 * FRAME_RATE / np.median(np.diff(places)))
+    ratios = classes * periods[..., None] / (60 * FRAME_RATE)
     target = np.exp(-0.5 * (np.log(ratios) / 0.04) ** 2)
-    return np.asarray(target / max(target.sum(), 1e-3))
+    return np.asarray(target / np.maximum(target.sum(-1, keepdims=True), 1e-3))
 
 
-def _crop(example: Example, rng: np.random.Generator) -> list[np.ndarray | None]:
+class Crop(NamedTuple):
+    rows: np.ndarray
+    places: np.ndarray  # of all the example's beats, in frames of the crop
+    start: float  # the frames between which there is music
+    stop: float
+    known: np.ndarray  # per frame: whether the labels cover it
+
+    @property
+    def inside(self) -> np.ndarray:
+        return np.asarray((self.places > self.start - 2) & (self.places < self.stop))
+
+
+def crop(example: Example, frames: int, rng: np.random.Generator) -> Crop:
     source = example.features.rows
     is_bands = source.shape[1] == BAND_ROW
     # Stretching blurs side information, which only files at other sample rates suffer.
     step = np.exp(rng.normal(0, 0.06)) if rng.random() < (0.8 if is_bands else 0.3) else 1.0
-    spare = int(len(source) - FRAMES * step)
+    spare = int(len(source) - frames * step)
     first = int(rng.integers(min(spare, 0) - 40, max(spare, 0) + 41))
-    rows = np.empty((FRAMES, source.shape[1]), np.uint8)
+    rows = np.empty((frames, source.shape[1]), np.uint8)
     interpolate_rows(source, first, step, rows)
     if is_bands:
         rows = _vary_bands(rows, rng)
@@ -84,37 +96,45 @@ def _crop(example: Example, rng: np.random.Generator) -> list[np.ndarray | None]
         rows[:, 8:16] *= rng.random() > 0.1  # as if the second channel were silent
 
     # Silence before and after the music has no beats.
-    start, stop = max(-first / step, 0), min((len(source) - first) / step, FRAMES)
+    start, stop = max(-first / step, 0), min((len(source) - first) / step, frames)
     if rng.random() < 0.06:
         start += rng.integers(250)
     if rng.random() < 0.06:
         stop -= rng.integers(250)
     rows[: int(start)] = rows[max(int(stop), 0) :] = 0
     if rng.random() < 0.06:  # but a short break keeps them
-        rows[rng.integers(150, FRAMES - 250) :][: rng.integers(20, 120)] = 0
+        rows[rng.integers(150, frames - 250) :][: rng.integers(20, 120)] = 0
 
-    places = (example.beat_frames - first) / step
-    inside = (places > start - 2) & (places < stop)
-    targets = np.stack(
-        [_bumps(places[inside]), _bumps(places[inside & (example.positions == 1)])], 1
-    )
-    known = np.ones((FRAMES, 2))
+    places, known = (example.beat_frames - first) / step, np.ones(frames, bool)
     if len(places):
         # Annotations may start late or stop early.
-        frames = np.arange(FRAMES)
-        unlabelled = (frames < places[0] - 12) | (frames > places[-1] + 12)
-        known[unlabelled & (rows[:, -1] > example.silence)] = 0
-        known[:, 1] *= example.positions.any()
-    inputs = Inputs(rows, example.silence)
-    return [inputs.frames(0, FRAMES), inputs.harmony, targets, known, _tempo_target(places[inside])]
+        index = np.arange(frames)
+        unlabelled = (index < places[0] - 12) | (index > places[-1] + 12)
+        known = ~(unlabelled & (rows[:, -1] > example.silence))
+    return Crop(rows, places, start, stop, known)
 
 
-def draw(
-    examples: list[Example], chances: np.ndarray, size: int, rng: np.random.Generator
-) -> Batch:
-    crops = [_crop(examples[i], rng) for i in rng.choice(len(examples), size, p=chances)]
-    columns = [
+def _sample(example: Example, rng: np.random.Generator) -> list[np.ndarray | None]:
+    part = crop(example, FRAMES, rng)
+    beats = part.places[part.inside]
+    downbeats = part.places[part.inside & (example.positions == 1)]
+    targets = np.stack([bumps(beats, FRAMES), bumps(downbeats, FRAMES)], 1)
+    has_bars = example.positions.any() or not len(example.beats)
+    known = np.stack([part.known, part.known & has_bars], 1)
+    tempo = np.zeros(TEMPO_CLASSES)
+    if len(beats) >= 4:
+        tempo = tempo_target(np.asarray(np.median(np.diff(beats))))
+    inputs = Inputs(part.rows, example.silence)
+    return [inputs.frames(0, FRAMES), inputs.harmony, targets, known, tempo]
+
+
+def stack(samples: Sequence[Sequence[np.ndarray | None]]) -> list[Tensor]:
+    return [
         None if column[0] is None else torch.from_numpy(np.stack(column, dtype=np.float32))
-        for column in zip(*crops, strict=True)
+        for column in zip(*samples, strict=True)
     ]
-    return Batch(*columns)
+
+
+def draw(examples: list[Example], chances: np.ndarray, rng: np.random.Generator) -> Batch:
+    chosen = rng.choice(len(examples), BATCH, p=chances)
+    return Batch(*stack([_sample(examples[i], rng) for i in chosen]))

@@ -11,13 +11,14 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from beatscale.live.shapes import CAUSAL_SHAPES
 from beatscale.network.shapes import SHAPES
 
-from .batches import Batch, draw
+from . import causal
+from .batches import draw
 from .dataset import Example
-from .network import Network
+from .network import CausalNetwork, Layers, Network
 
-BATCH = 16
 CHECKPOINT_STEPS = 500
 POSITIVE_WEIGHTS = torch.tensor([2.0, 4.0])  # beats and downbeats are rare among frames
 TEMPO_WEIGHT = 0.02
@@ -32,6 +33,7 @@ class Run(NamedTuple):
     shares: dict[str, float]  # of each kind of example in the batches
     parent: str | None = None  # the run whose weights it starts from
     teacher: str | None = None  # the run that labels what nobody has
+    live: bool = False
 
 
 class Muon(torch.optim.Optimizer):  # type: ignore[misc]
@@ -60,8 +62,11 @@ class Muon(torch.optim.Optimizer):  # type: ignore[misc]
                 matrix.data.mul_(1 - group["lr"] * group["decay"]).sub_(update, alpha=group["lr"])
 
 
-def losses(network: Network, batch: Batch) -> Tensor:
-    """The beat, downbeat and tempo losses."""
+def losses(
+    network: Layers, examples: list[Example], chances: np.ndarray, rng: np.random.Generator
+) -> Tensor:
+    """The beat, downbeat and tempo losses on a random batch."""
+    batch = draw(examples, chances, rng)
     logits, tempo = network(batch.frames, batch.harmony)
     weights = batch.known * (1 + (POSITIVE_WEIGHTS - 1) * batch.targets)
     framewise = functional.binary_cross_entropy_with_logits(
@@ -85,7 +90,10 @@ def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], fold
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(0)
-    network = Network(SHAPES[run.detector], run.dropout)
+    kind, shapes, measure = (
+        (CausalNetwork, CAUSAL_SHAPES, causal.losses) if run.live else (Network, SHAPES, losses)
+    )
+    network = kind(shapes[run.detector], run.dropout)
     if run.parent:
         network.load(folder / f"{run.parent}.npy")
     matrices = [p for name, p in network.named_parameters() if p.ndim == 2 and "head" not in name]
@@ -103,25 +111,24 @@ def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], fold
 
     examples = [example for pool in pools.values() for example in pool]
     chances = _chances(pools, run.shares)
-    check = draw(held_out, np.full(len(held_out), 1 / len(held_out)), 128, np.random.default_rng(0))
-    started, total = time.monotonic(), torch.zeros(3)
+    even = np.full(len(held_out), 1 / len(held_out))
+    started, recent = time.monotonic(), []
     for step in range(first, run.steps):
         torch.manual_seed(step)
-        batch = draw(
-            examples, chances, BATCH, np.random.default_rng([len(run.name), run.steps, step])
-        )
+        rng = np.random.default_rng([len(run.name), run.steps, step])
         schedule = min((step + 1) / 100, 1, (run.steps - step) / (0.7 * run.steps))
-        loss = losses(network.train(), batch)
+        loss = measure(network.train(), examples, chances, rng)
         network.zero_grad()
         loss.sum().backward()
         for optimiser, rate in zip(optimisers, (run.rate, run.rate / 5), strict=True):
             optimiser.param_groups[0]["lr"] = rate * schedule
             optimiser.step()
-        total += loss.detach()
+        recent.append(loss.detach())
         if (step + 1) % CHECKPOINT_STEPS == 0:
             with torch.no_grad():
-                validation = losses(network.eval(), check).numpy().round(4)
-            training = (total / CHECKPOINT_STEPS).numpy().round(4)
+                rng = np.random.default_rng(0)
+                checks = [measure(network.eval(), held_out, even, rng) for _ in range(8)]
+            training, validation = (torch.stack(x).mean(0).numpy().round(4) for x in (recent, checks))
             seconds = time.monotonic() - started
             print(
                 f"{run.name} {step + 1}: {training=!s} {validation=!s} {seconds:.0f} s", flush=True
@@ -130,5 +137,5 @@ def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], fold
                 (step + 1, [part.state_dict() for part in parts]), checkpoint.with_suffix(".part")
             )
             (checkpoint.with_suffix(".part")).replace(checkpoint)
-            total.zero_()
+            recent.clear()
     network.export(folder / f"{run.name}.npy")

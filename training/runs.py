@@ -27,6 +27,7 @@ _LABELLED = {
     "beatless": 2,
 }
 _ALL = {**_LABELLED, "annotated": 38, "groove": 24, "pop909": 7, "openmsx": 2, "soundtrack": 25}
+_LIVE = {**_ALL, "beatless": 4}  # a live tracker must know when to keep quiet
 
 # In an order in which each run's parent and teacher come before it.
 RUNS = [
@@ -34,6 +35,8 @@ RUNS = [
     Run("pbd", "pbd", 10_000, 0.012, 0.1, _ALL, parent="teacher", teacher="teacher"),
     Run("cbd", "cbd", 16_000, 0.008, 0.02, _ALL, teacher="teacher"),
     Run("tbd", "tbd", 8000, 0.01, 0.1, _ALL, parent="pbd", teacher="pbd"),
+    Run("tbd-live", "tbd", 20_000, 0.01, 0.1, _LIVE, teacher="pbd", live=True),
+    Run("cbd-live", "cbd", 20_000, 0.008, 0.02, _LIVE, teacher="pbd", live=True),
 ]
 
 

@@ -1,5 +1,6 @@
+#include <string.h>
+
 #include "../compiler.h"
-#include "bands.h"
 #include "inputs.h"
 
 static const float RANGE = 68;    /* levels from the loudest band down to the floor: 51 dB */
@@ -47,3 +48,16 @@ BS_INLINE void bs_band_inputs_body(const uint8_t *rows, const float *floors, int
 BS_DISPATCH(bs_band_inputs,
             (const uint8_t *rows, const float *floors, int first, int stop, float *inputs),
             (rows, floors, first, stop, inputs))
+
+void bs_recent_band_inputs(bool avx2, bs_recent_bands *state, const uint8_t *rows, float *inputs) {
+    enum { COUNT = BS_EARLIER_ROWS + BS_HARMONY_STEP };
+    float floors[COUNT] = {0};
+    memcpy(state->rows[0], state->rows[BS_HARMONY_STEP], BS_EARLIER_ROWS * BS_BAND_ROW);
+    memcpy(state->rows[BS_EARLIER_ROWS], rows, BS_HARMONY_STEP * BS_BAND_ROW);
+    for (int t = BS_EARLIER_ROWS; t < COUNT; t++) {
+        float own = BS_MAX((float)state->rows[t][BS_BAND_ROW - 1] - RANGE, 0.0f);
+        floors[t] = state->floor = BS_MAX(state->floor - DECAY, own);
+    }
+    bs_band_inputs(avx2, (const uint8_t *)state->rows, floors, BS_EARLIER_ROWS, COUNT, inputs);
+    bs_recent_harmony_inputs(avx2, state, rows, inputs + BS_HARMONY_STEP * BS_BAND_INPUTS);
+}

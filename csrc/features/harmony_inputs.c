@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "../compiler.h"
-#include "bands.h"
 #include "inputs.h"
 
 /* A profile is 64 semitones, then the chroma of the bass and of the treble, each padded to 16. */
@@ -71,6 +70,11 @@ BS_INLINE void compare(const float *restrict start, const float *restrict middle
     }
 }
 
+BS_INLINE void tonality(const float *profile, float *out) {
+    out[30] = sum16(profile + PITCHES) * 0.04f;
+    out[31] = sum16(profile + PITCHES + CHROMA) * 0.02f;
+}
+
 BS_INLINE void bs_harmony_inputs_body(const uint8_t *rows, const float *floors, int steps,
                                       float *scratch, float *inputs) {
     static const int spans[3] = {3, 8, 20}; /* about a short note, a beat and half a bar */
@@ -81,8 +85,7 @@ BS_INLINE void bs_harmony_inputs_body(const uint8_t *rows, const float *floors, 
         size_t row = (size_t)step * BS_HARMONY_STEP;
         take_profile(rows + row * BS_BAND_ROW, floors[row], profile);
         for (int k = 0; k < BS_HARMONY_SCRATCH; k++) sums[step + 1][k] = sums[step][k] + profile[k];
-        out[30] = sum16(profile + PITCHES) * 0.04f;
-        out[31] = sum16(profile + PITCHES + CHROMA) * 0.02f;
+        tonality(profile, out);
     }
     for (int step = 0; step < steps; step++)
         for (int i = 0; i < 3; i++)
@@ -94,3 +97,23 @@ BS_INLINE void bs_harmony_inputs_body(const uint8_t *rows, const float *floors, 
 BS_DISPATCH(bs_harmony_inputs,
             (const uint8_t *rows, const float *floors, int steps, float *scratch, float *inputs),
             (rows, floors, steps, scratch, inputs))
+
+BS_INLINE void bs_recent_harmony_inputs_body(bs_recent_bands *state, const uint8_t *rows,
+                                             float *inputs) {
+    enum { END = BS_RECENT_PROFILES };
+    static const int spans[3] = {1, 3, END / 2}; /* shorter, as a change is seen a span late */
+    float sums[END + 1][BS_HARMONY_SCRATCH];
+    memmove(state->profiles[0], state->profiles[1], (END - 1) * sizeof state->profiles[0]);
+    take_profile(rows, state->floor, state->profiles[END - 1]);
+    memset(sums[0], 0, sizeof sums[0]);
+    for (int step = 0; step < END; step++)
+        for (int k = 0; k < BS_HARMONY_SCRATCH; k++)
+            sums[step + 1][k] = sums[step][k] + state->profiles[step][k];
+    for (int i = 0; i < 3; i++)
+        compare(sums[END - 2 * spans[i]], sums[END - spans[i]], sums[END], (float)spans[i],
+                inputs + 10 * i);
+    tonality(state->profiles[END - 1], inputs);
+}
+
+BS_DISPATCH(bs_recent_harmony_inputs, (bs_recent_bands *state, const uint8_t *rows, float *inputs),
+            (state, rows, inputs))

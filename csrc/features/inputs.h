@@ -5,6 +5,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "bands.h"
+#include "side.h"
+
 enum { BS_SIDE_INPUTS = 32, BS_BAND_INPUTS = 64, BS_HARMONY_INPUTS = 32, BS_HARMONY_STEP = 4 };
 enum { BS_HARMONY_SCRATCH = 64 + 2 * 16 }; /* floats per step */
 
@@ -25,5 +28,30 @@ void bs_band_inputs(bool avx2, const uint8_t *rows, const float *floors, int fir
  * spans. `scratch` holds (steps + 1) * BS_HARMONY_SCRATCH floats. */
 void bs_harmony_inputs(bool avx2, const uint8_t *rows, const float *floors, int steps,
                        float *scratch, float *inputs);
+
+/* For a live stream: the same measures from the past alone, a step of BS_HARMONY_STEP rows at a
+ * time. Each state is all zero at the start. */
+enum { BS_RECENT_PROFILES = 16, BS_EARLIER_ROWS = 3 };
+
+typedef struct {
+    float mean[BS_SIDE_MEASURES], variance[BS_SIDE_MEASURES];
+    float earlier[2][BS_CHANNEL_MEASURES];
+    float loudest;
+    int count;
+} bs_recent_side;
+
+typedef struct {
+    uint8_t rows[BS_EARLIER_ROWS + BS_HARMONY_STEP][BS_BAND_ROW];
+    float floor;
+    float profiles[BS_RECENT_PROFILES][BS_HARMONY_SCRATCH]; /* the latest last */
+} bs_recent_bands;
+
+/* inputs[BS_HARMONY_STEP][BS_SIDE_INPUTS] */
+void bs_recent_side_inputs(bs_recent_side *state, const uint8_t *rows, float *inputs);
+
+/* inputs[BS_HARMONY_STEP][BS_BAND_INPUTS], and then BS_HARMONY_INPUTS more */
+void bs_recent_band_inputs(bool avx2, bs_recent_bands *state, const uint8_t *rows, float *inputs);
+
+void bs_recent_harmony_inputs(bool avx2, bs_recent_bands *state, const uint8_t *rows, float *inputs);
 
 #endif

@@ -3,9 +3,11 @@
 
 #include "../compiler.h"
 #include "inputs.h"
-#include "side.h"
 
 enum { CHUNK = 64, REACH = 6, WINDOW = 2 * REACH + 1 }; /* statistics span WINDOW chunks of rows */
+
+static const float silent[BS_SIDE_INPUTS] = {-3, -3, -3, -3, -3, -3, -3, [BS_SIDE_INPUTS - 1] = 2};
+static const float LEAST_VARIANCE = 2; /* keeps a field that hardly moves from being blown up */
 
 typedef struct {
     int32_t count, sums[BS_SIDE_MEASURES], squares[BS_SIDE_MEASURES];
@@ -46,7 +48,6 @@ BS_INLINE void rise(const float *restrict now, const float *restrict before, flo
 
 BS_INLINE void bs_side_inputs_body(const uint8_t *rows, int count, int silence, int first, int stop,
                                    float *inputs) {
-    static const float silent[BS_SIDE_INPUTS] = {-3, -3, -3, -3, -3, -3, -3, [BS_SIDE_INPUTS - 1] = 2};
     moments ring[WINDOW], total;
     memset(ring, 0, sizeof ring);
     memset(&total, 0, sizeof total);
@@ -61,8 +62,7 @@ BS_INLINE void bs_side_inputs_body(const uint8_t *rows, int count, int silence, 
             total.sums[i] += slot->sums[i] - old.sums[i];
             total.squares[i] += slot->squares[i] - old.squares[i];
             mean[i] = (float)total.sums[i] * share;
-            /* The 2 keeps a field that hardly moves from being blown up. */
-            scale[i] = 1 / sqrtf((float)total.squares[i] * share - mean[i] * mean[i] + 2);
+            scale[i] = 1 / sqrtf((float)total.squares[i] * share - mean[i] * mean[i] + LEAST_VARIANCE);
         }
         for (int t = BS_MAX(chunk * CHUNK, first); t < BS_MIN((chunk + 1) * CHUNK, stop); t++) {
             const uint8_t *row = rows + (size_t)t * BS_SIDE_ROW;
@@ -77,3 +77,29 @@ BS_INLINE void bs_side_inputs_body(const uint8_t *rows, int count, int silence, 
 BS_DISPATCH(bs_side_inputs,
             (const uint8_t *rows, int count, int silence, int first, int stop, float *inputs),
             (rows, count, silence, first, stop, inputs))
+
+void bs_recent_side_inputs(bs_recent_side *state, const uint8_t *rows, float *inputs) {
+    enum { MEMORY = 256, AUDIBLE_RANGE = 64 }; /* rows, and levels */
+    for (int t = 0; t < BS_HARMONY_STEP; t++) {
+        const uint8_t *row = rows + t * BS_SIDE_ROW;
+        float *out = inputs + t * BS_SIDE_INPUTS, level = row[BS_SIDE_ROW - 1];
+        state->loudest = BS_MAX(state->loudest - 0.05f, level);
+        if (level <= BS_MAX(state->loudest - AUDIBLE_RANGE, 0.0f)) {
+            memcpy(out, silent, sizeof silent);
+        } else {
+            state->count += state->count < MEMORY;
+            float share = 1.0f / (float)state->count, scale[BS_SIDE_MEASURES];
+            for (int i = 0; i < BS_SIDE_MEASURES; i++) {
+                /* The 0.001 keeps a field that stays at 0 from decaying into slow denormals. */
+                float change = (float)row[i] + 0.001f - state->mean[i];
+                state->mean[i] += share * change;
+                float square = (1 - share) * change * change + 0.001f;
+                state->variance[i] += share * (square - state->variance[i]);
+                scale[i] = 1 / sqrtf(state->variance[i] + LEAST_VARIANCE);
+            }
+            normalise(row, state->mean, scale, out);
+        }
+        rise(out, state->earlier[t % 2], out + BS_SIDE_MEASURES);
+        memcpy(state->earlier[t % 2], out, sizeof state->earlier[0]);
+    }
+}

@@ -1,0 +1,72 @@
+"""Batches and losses for the causal networks, which tell at each step where in the beat they are."""
+
+from __future__ import annotations
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from beatscale import cpu
+from beatscale.live._listener import RecentInputs
+from beatscale.live.shapes import BEATS, OUTPUTS, PHASE, PHASES, POSITION, TEMPO
+from beatscale.network.shapes import GROUP
+
+from .batches import BATCH, bumps, crop, stack, tempo_target
+from .dataset import Example
+from .network import Layers
+
+FRAMES = 960
+SONG_CHANGES = 0.25  # the share of samples in which another piece takes over
+WEIGHTS = torch.tensor([1.0, 0.2, 0.05, 0.05])  # of the beats, phase, position and tempo
+PHASE_WIDTH = 0.7  # classes
+
+
+def _labelled(example: Example, rng: np.random.Generator) -> list[np.ndarray]:
+    """Rows by step, the head's targets, and where the beats are known. Unknown classes are all 0."""
+    part = crop(example, FRAMES, rng)
+    now = np.arange(GROUP - 1, FRAMES, GROUP)
+    targets = np.zeros((len(now), OUTPUTS), np.float32)
+    targets[:, BEATS] = bumps(part.places[part.inside], FRAMES).reshape(-1, GROUP)
+    music = (now >= part.start) & (now < part.stop) & (len(part.places) > 1)
+    targets[~music, PHASE.stop - 1] = 1
+    if music.any():
+        steps = np.flatnonzero(music & (now >= part.places[0]) & (now < part.places[-1]))
+        count = np.interp(now[steps], part.places, np.arange(len(part.places)))
+        away = (count[:, None] * PHASES - np.arange(PHASES) + PHASES / 2) % PHASES - PHASES / 2
+        phase = np.exp(-0.5 * (away / PHASE_WIDTH) ** 2)
+        targets[steps, PHASE.start : PHASE.stop - 1] = phase / phase.sum(1, keepdims=True)
+        targets[steps, TEMPO] = tempo_target(np.diff(part.places)[count.astype(int)])
+        meter, positions = example.positions.max(), example.positions[np.rint(count).astype(int)]
+        if meter in (3, 4):
+            first = POSITION.start - 1 + 4 * (meter == 3)
+            targets[steps[positions > 0], first + positions[positions > 0]] = 1
+    return [part.rows.reshape(len(now), -1), targets, part.known.reshape(-1, GROUP)]
+
+
+def _sample(first: Example, second: Example, rng: np.random.Generator) -> list[np.ndarray]:
+    rows, targets, known = parts = _labelled(first, rng)
+    if rng.random() < SONG_CHANGES:
+        cut = rng.integers(len(rows) // 6, 2 * len(rows) // 3)
+        for part, other in zip(parts, _labelled(second, rng), strict=True):
+            part[cut:] = other[:-cut]
+    recent = RecentInputs(cpu.avx2, rows.shape[1] // GROUP)
+    inputs = np.empty((len(rows), recent.size), np.float32)
+    recent.run(rows, inputs)
+    return [inputs, targets, known]
+
+
+def losses(
+    network: Layers, examples: list[Example], chances: np.ndarray, rng: np.random.Generator
+) -> Tensor:
+    """The beat, phase, position and tempo losses on a random batch."""
+    pairs = rng.choice(len(examples), (BATCH, 2), p=chances)
+    inputs, targets, known = stack([_sample(examples[i], examples[j], rng) for i, j in pairs])
+    sizes = [part.stop - part.start for part in (BEATS, PHASE, POSITION, TEMPO)]
+    sizes.append(OUTPUTS - TEMPO.stop)
+    outputs, wanted = network(inputs).split(sizes, 2), targets.split(sizes, 2)
+    beats = functional.binary_cross_entropy_with_logits(
+        outputs[0], wanted[0], known * (1 + wanted[0])
+    )
+    classes = [-(outputs[i].log_softmax(2) * wanted[i]).sum(2).mean() for i in (1, 2, 3)]
+    return WEIGHTS * torch.stack([beats, *classes])
