@@ -18,6 +18,7 @@ SOURCES = {
     ),
     "beatscale.network._convolve": c_files("network/*.c"),
     "beatscale.induction._graph": c_files("induction/*.c"),
+    "beatscale.induction._click": [],
     "beatscale.induction._curves": [],
     "beatscale.bars._viterbi": [],
     "beatscale.live._listener": c_files("features/*_inputs.c", "live/causal.c"),

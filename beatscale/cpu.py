@@ -1,11 +1,7 @@
-"""Which kernels run. BEATSCALE_KERNELS=portable or avx2 in the environment sets a ceiling."""
+"""Which kernels run. BEATSCALE_KERNELS=portable in the environment turns the vector ones off."""
 
 import os
 
-from .network._convolve import vector_level
+from .network._convolve import has_avx2
 
-LEVELS = ("portable", "avx2", "avx512")  # only the networks have a kernel of the last kind
-
-_ceiling = os.environ.get("BEATSCALE_KERNELS")
-level: int = min(vector_level(), LEVELS.index(_ceiling) if _ceiling in LEVELS else len(LEVELS))
-avx2: bool = level > 0
+avx2: bool = has_avx2() and os.environ.get("BEATSCALE_KERNELS") != "portable"

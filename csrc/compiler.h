@@ -27,13 +27,10 @@ static inline bool bs_cpu_has_avx2(void) {
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
            __builtin_cpu_supports("bmi2");
 }
-#define BS_AVX512 __attribute__((target("avx512f")))
-static inline bool bs_cpu_has_avx512(void) { return __builtin_cpu_supports("avx512f"); }
 #else
 #define BS_HAS_AVX2 0
 #define BS_AVX2
 static inline bool bs_cpu_has_avx2(void) { return false; }
-static inline bool bs_cpu_has_avx512(void) { return false; }
 #endif
 
 /* Define `void name(bool avx2, parameters)` from the inline `name_body`, compiled twice: for any

@@ -5,7 +5,7 @@ from ..arrays import Bytes, Floats
 
 def side_inputs(avx2: bool, rows: Bytes, silence: int, first: int, out: Floats) -> None: ...
 def harmony_inputs(
-    avx2: bool, rows: Bytes, silence: int, floors: Floats, scratch: Floats, out: Floats
+    avx2: bool, rows: Bytes, silence: int, floors: Floats, out: Floats
 ) -> None:
     """Fills `floors` too, for band_inputs."""
 

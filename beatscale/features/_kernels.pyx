@@ -25,7 +25,7 @@ cdef extern from "features/bands.h" nogil:
 
 
 cdef extern from "features/inputs.h" nogil:
-    enum: BS_SIDE_INPUTS, BS_BAND_INPUTS, BS_HARMONY_INPUTS, BS_HARMONY_STEP, BS_HARMONY_SCRATCH
+    enum: BS_SIDE_INPUTS, BS_BAND_INPUTS, BS_HARMONY_INPUTS, BS_HARMONY_STEP
 
     void bs_side_inputs(bint avx2, const uint8_t *rows, int count, int silence, int first,
                         int stop, float *inputs)
@@ -33,7 +33,7 @@ cdef extern from "features/inputs.h" nogil:
     void bs_band_inputs(bint avx2, const uint8_t *rows, const float *floors, int first, int stop,
                         float *inputs)
     void bs_harmony_inputs(bint avx2, const uint8_t *rows, const float *floors, int steps,
-                           float *scratch, float *inputs)
+                           float *inputs)
 
 
 cdef extern from "features/decimate.h" nogil:
@@ -58,14 +58,13 @@ def side_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, int first, f
 
 
 def harmony_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, float[::1] floors,
-                   float[::1] scratch, float[:, ::1] out):
+                   float[:, ::1] out):
     cdef int steps = rows.shape[0] // BS_HARMONY_STEP
     require(rows.shape[1] == BS_BAND_ROW and floors.shape[0] == rows.shape[0])
     require(out.shape[0] == steps and out.shape[1] == BS_HARMONY_INPUTS)
-    require(scratch.shape[0] >= (steps + 1) * BS_HARMONY_SCRATCH)
     with nogil:
         bs_band_floors(&rows[0, 0], rows.shape[0], silence, &floors[0])
-        bs_harmony_inputs(avx2, &rows[0, 0], &floors[0], steps, &scratch[0], &out[0, 0])
+        bs_harmony_inputs(avx2, &rows[0, 0], &floors[0], steps, &out[0, 0])
 
 
 def band_inputs(bint avx2, const uint8_t[:, ::1] rows, const float[::1] floors, int first,

@@ -11,7 +11,6 @@ from .rows import SIDE_ROW
 
 SIDE_INPUTS, BAND_INPUTS, HARMONY_INPUTS = 32, 64, 32
 HARMONY_STEP = 4
-_HARMONY_SCRATCH = 96
 
 
 class Inputs:
@@ -26,8 +25,7 @@ class Inputs:
             steps = len(rows) // HARMONY_STEP
             self._floors = np.empty(len(rows), np.float32)
             self.harmony = np.empty((steps, HARMONY_INPUTS), np.float32)
-            scratch = np.empty((steps + 1) * _HARMONY_SCRATCH, np.float32)
-            _kernels.harmony_inputs(cpu.avx2, rows, silence, self._floors, scratch, self.harmony)
+            _kernels.harmony_inputs(cpu.avx2, rows, silence, self._floors, self.harmony)
 
     def frames(self, first: int, stop: int) -> Floats:
         """[frame, input]"""

@@ -23,16 +23,20 @@ class Grid(NamedTuple):
     periods: Doubles
 
     @property
+    def counts(self) -> Ints:
+        return self.edges[1:] - self.edges[:-1]
+
+    @property
     def tempo(self) -> float:
         """The prevailing tempo: the mean of the stretches near the median one."""
-        lengths = np.diff(self.edges) * self.periods
+        lengths = self.counts * self.periods
         longest = lengths.argmax()
         if lengths[longest] > lengths.sum() / 2:
             return float(60 / self.periods[longest])
         order = self.periods.argsort()
         median = self.periods[order[np.searchsorted(lengths[order].cumsum(), lengths.sum() / 2)]]
         near = np.abs(self.periods / median - 1) < _SAME_TEMPO
-        return float(60 * np.diff(self.edges)[near].sum() / lengths[near].sum())
+        return float(60 * self.counts[near].sum() / lengths[near].sum())
 
 
 def fit_grid(beats: Doubles, weights: Doubles) -> Grid:
@@ -53,7 +57,7 @@ def steady(beats: Doubles, weights: Doubles, grid: Grid) -> Doubles:
     # A well-marked beat hardly moves, and none so far that it could pass another.
     limit = np.minimum(0.008 + 0.06 * (1 - weights), 0.25 * intervals.min())
     beats = beats + np.clip(offsets + beats[0] - beats, -limit, limit)
-    for i in np.flatnonzero(np.diff(grid.edges) >= _CLICK_BEATS):
+    for i in np.flatnonzero(grid.counts >= _CLICK_BEATS):
         part = beats[grid.edges[i] : grid.edges[i + 1]]
         line = grid.starts[i] + grid.periods[i] * np.arange(len(part))
         part[1:-1] = np.clip(part, line - _CLICK_SLACK, line + _CLICK_SLACK)[1:-1]

@@ -17,7 +17,7 @@ _LARGEST_DOUBT = 5.0  # log-odds by which the network may speak against a tempo
 _SONG_ROWS = round(600 / ROW_SECONDS)  # one level holds for this long; a mix may move on
 # A ratio to the prevailing tempo, how near to it, and the cost per second. Real changes by 3:2
 # occur, and their evidence outweighs the small cost; double time is the same tempo by convention.
-_OTHER_LEVELS = ((2.0, 0.06, BARRED), (3.0, 0.06, BARRED), (1.5, 0.04, 1.0), (4 / 3, 0.03, 0.5))
+_OTHER_LEVELS = np.array([(2, 0.06, BARRED), (3, 0.06, BARRED), (1.5, 0.04, 1), (4 / 3, 0.03, 0.5)])
 _EVASION = 2.5  # edges are lenient, so a path that strays is barred this much more widely
 _SLIGHT = 10.0  # a total cost that would hardly change the path
 _SAME_TEMPO = 0.03
@@ -45,19 +45,23 @@ def other_level_rates(onsets: Onsets, path: Path, lapses: Doubles, rows: int) ->
     used = lapses[path.lapses]
     if used.max() < 1.25 * used.min():
         return None
-    distances = np.abs(np.log(lapses[:, None] / lapses))
+    distances = np.log(lapses / lapses[0])  # of two lapses, by how many places lie between them
+    same = np.ones(2 * np.count_nonzero(distances < _SAME_TEMPO) - 1)
     path_rows = onsets.rows[path.onsets]
-    seconds = np.minimum(np.diff(onsets.times[path.onsets], prepend=-np.inf), 4 * used)
+    seconds, times = 4 * used, onsets.times[path.onsets]
+    np.minimum(times[1:] - times[:-1], seconds[1:], out=seconds[1:])
     prevailing = np.empty(rows, np.intp)
     for first in range(0, rows if rows > _SONG_ROWS else 1, _SONG_ROWS // 16):
         start = min(max(first - _SONG_ROWS // 2, 0), max(rows - _SONG_ROWS, 0))
-        part = slice(*np.searchsorted(path_rows, [start, start + _SONG_ROWS]))
+        part = slice(*path_rows.searchsorted([start, start + _SONG_ROWS]))
         spent = np.bincount(path.lapses[part], seconds[part], len(lapses))
-        prevailing[first:] = ((distances < _SAME_TEMPO) * spent).sum(axis=1).argmax()
+        prevailing[first:] = np.correlate(spent, same, "same").argmax()
 
-    penalties = np.zeros(distances.shape, np.float32)
-    for ratio, width, cost in _OTHER_LEVELS:
-        offsets = np.abs(distances - math.log(ratio))
-        if cost * seconds[offsets[prevailing[path_rows], path.lapses] < width].sum() > _SLIGHT:
-            np.maximum(penalties, cost * (offsets < _EVASION * width), out=penalties)
-    return penalties[prevailing] if penalties.any() else None
+    spent = np.bincount(np.abs(prevailing[path_rows] - path.lapses), seconds, len(lapses))
+    ratios, widths, costs = _OTHER_LEVELS.T[:, :, None]
+    offsets = np.abs(distances - np.log(ratios)) / widths
+    strayed = (costs * spent * (offsets < 1)).sum(axis=1, keepdims=True) > _SLIGHT
+    if not strayed.any():
+        return None
+    penalties = (costs * strayed * (offsets < _EVASION)).max(axis=0).astype(np.float32)
+    return np.asarray(penalties.take(np.abs(prevailing[:, None] - np.arange(len(lapses)))))

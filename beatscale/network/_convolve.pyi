@@ -1,18 +1,23 @@
-from ..arrays import Floats
+import numpy as np
+from numpy.typing import NDArray
 
-def vector_level() -> int: ...
+from ..arrays import Floats, Shorts
+
+def has_avx2() -> bool: ...
+def to_fixed_point(avx2: bool, values: Floats, unit: float, out: Shorts) -> None: ...
 
 class Layer:
     def __init__(
         self,
-        weights: Floats,
-        bias: Floats,
+        weights: Shorts,
+        bias: NDArray[np.int32],
         inputs: int,
         dilation: int,
+        shift: int,
         accumulate: bool,
         rectify: bool,
     ) -> None: ...
     def run(
-        self, level: int, source: Floats, source_start: int, rows: int, out: Floats, out_start: int
+        self, avx2: bool, source: Shorts, source_start: int, rows: int, out: Shorts, out_start: int
     ) -> None:
-        """Centred taps: `source` holds their reach of padding on either side of its rows."""
+        """The arrays are flat [row, channel]; the starts are offsets into them."""

@@ -10,6 +10,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
+from ..arrays import Floats
 from ..features.inputs import BAND_INPUTS, HARMONY_INPUTS, SIDE_INPUTS
 
 GROUP, DEEP_GROUP = 4, 8
@@ -30,6 +33,13 @@ class LayerShape(NamedTuple):
     @property
     def size(self) -> int:
         return (self.taps * self.inputs + 1) * self.outputs
+
+    def split(self, values: Floats, present_tap: int = 1) -> tuple[Floats, Floats]:
+        """The layer's stored values as weights [output, tap, input], and its bias."""
+        weights = values[: -self.outputs].reshape(self.outputs, self.taps, self.inputs).copy()
+        if self.dilation:  # a block adds its input, which costs nothing as part of a tap
+            weights[:, present_tap] += np.eye(self.outputs, dtype=np.float32)
+        return weights, values[-self.outputs :]
 
 
 class Shape(NamedTuple):

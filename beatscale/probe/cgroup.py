@@ -11,7 +11,7 @@ class Limits(NamedTuple):
     cores: float = math.inf
 
 
-def _words(path: str) -> list[str]:
+def read_words(path: str) -> list[str]:
     try:
         with open(path, encoding="utf-8", errors="replace") as file:  # noqa: PTH123 (slow import)
             return file.read().split()
@@ -21,14 +21,14 @@ def _words(path: str) -> list[str]:
 
 def _numbers(*paths: str) -> list[int]:
     """Leaves out "max" and -1, which both mean no limit."""
-    return [int(word) for path in paths for word in _words(path) if word.isdigit()]
+    return [int(word) for path in paths for word in read_words(path) if word.isdigit()]
 
 
 def _free_memory(folder: str, limit_file: str, usage_file: str, cache_key: str) -> float:
     limit = _numbers(f"{folder}/{limit_file}")
     if not limit or limit[0] > 1 << 60:
         return math.inf
-    stat = _words(f"{folder}/memory.stat")
+    stat = read_words(f"{folder}/memory.stat")
     reclaimable = int(stat[stat.index(cache_key) + 1]) if cache_key in stat[:-1] else 0
     return max(limit[0] - sum(_numbers(f"{folder}/{usage_file}")) + reclaimable, 0)
 
@@ -43,7 +43,7 @@ def _cores(*paths: str) -> float:
 def read_limits(root: str = "/sys/fs/cgroup", membership: str = "/proc/self/cgroup") -> Limits:
     """The tightest limits of this process's groups and their ancestors."""
     memory = cores = math.inf
-    for line in _words(membership):
+    for line in read_words(membership):
         controllers, _, group = line.partition(":")[2].partition(":")
         parts = group.rstrip("/").split("/")
         for depth in range(1, len(parts) + 1):

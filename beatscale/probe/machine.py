@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import functools
 import math
+import os
+import sys
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -51,29 +53,48 @@ def measure_speed() -> Speed:
     frames = b"\xff\xfb\x10\x00".ljust(104, b"\0") * 128
     shape = LayerShape("probe", 64, 64, dilation=1)
     layer = make_layer(shape, np.ones(shape.size, np.float32))
-    source, out = np.ones(98 * 64, np.float32), np.empty(96 * 64, np.float32)
+    source, out = np.ones(98 * 64, np.int16), np.empty(96 * 64, np.int16)
     reader.read(frames, False, rows, 128)  # locks on
     return Speed(
         _fastest(lambda: reader.read(frames, False, rows, 128)),
-        _fastest(lambda: layer.run(cpu.level, source, 64, 96, out, 0)),
+        _fastest(lambda: layer.run(cpu.avx2, source, 64, 96, out, 0)),
     )
 
 
-def read_state() -> State:
+def _load_and_memory() -> tuple[float, float]:
+    # Importing psutil takes longer than cbd on a song, so Linux is asked directly.
+    words = cgroup.read_words("/proc/meminfo")
+    if "MemAvailable:" in words:
+        return os.getloadavg()[0], 1024 * int(words[words.index("MemAvailable:") + 1])
     import psutil
 
-    limits = cgroup.read_limits()
+    return psutil.getloadavg()[0], psutil.virtual_memory().available
+
+
+def _may_have_battery() -> bool:
+    try:
+        names = os.listdir("/sys/class/power_supply")  # noqa: PTH208 (slow import)
+    except OSError:
+        return sys.platform != "linux"
+    return any("bat" in name.lower() for name in names)
+
+
+def _low_battery() -> bool:
+    if not _may_have_battery():
+        return False
+    import psutil
+
     try:
         battery = psutil.sensors_battery()
     except (AttributeError, OSError):  # not every system has the sensor, or lets us read it
-        battery = None
-    low = battery is not None and not battery.power_plugged
-    low = low and battery is not None and battery.percent <= _LOW_BATTERY_PERCENT
-    crowding = psutil.getloadavg()[0] / (psutil.cpu_count() or 1)
-    slowdown = max(1.0, crowding, 1 / limits.cores)
-    return State(
-        measure_speed(), slowdown, min(psutil.virtual_memory().available, limits.memory), low
-    )
+        return False
+    return bool(battery and not battery.power_plugged and battery.percent <= _LOW_BATTERY_PERCENT)
+
+
+def read_state() -> State:
+    limits, (load, memory) = cgroup.read_limits(), _load_and_memory()
+    slowdown = max(1.0, load / (os.cpu_count() or 1), 1 / limits.cores)
+    return State(measure_speed(), slowdown, min(memory, limits.memory), _low_battery())
 
 
 @functools.lru_cache(maxsize=1)

@@ -48,9 +48,9 @@ BS_INLINE float dot16(const float *a, const float *b) {
 
 BS_INLINE void compare(const float *restrict start, const float *restrict middle,
                        const float *restrict end, float span, float *restrict out) {
-    float past[BS_HARMONY_SCRATCH], future[BS_HARMONY_SCRATCH], rises[PITCHES], falls[PITCHES];
+    float past[BS_PROFILE], future[BS_PROFILE], rises[PITCHES], falls[PITCHES];
     float share = 1 / span;
-    for (int k = 0; k < BS_HARMONY_SCRATCH; k++) {
+    for (int k = 0; k < BS_PROFILE; k++) {
         past[k] = (middle[k] - start[k]) * share;
         future[k] = (end[k] - middle[k]) * share;
     }
@@ -76,38 +76,40 @@ BS_INLINE void tonality(const float *profile, float *out) {
 }
 
 BS_INLINE void bs_harmony_inputs_body(const uint8_t *rows, const float *floors, int steps,
-                                      float *scratch, float *inputs) {
-    static const int spans[3] = {3, 8, 20}; /* about a short note, a beat and half a bar */
-    float(*sums)[BS_HARMONY_SCRATCH] = (float(*)[BS_HARMONY_SCRATCH])scratch;
+                                      float *inputs) {
+    enum { LONGEST = 20, RING = 64 };
+    static const int spans[3] = {3, 8, LONGEST}; /* about a short note, a beat and half a bar */
+    float sums[RING][BS_PROFILE];                /* of the profiles before each step */
     memset(sums[0], 0, sizeof sums[0]);
-    for (int step = 0; step < steps; step++) {
-        float profile[BS_HARMONY_SCRATCH], *out = inputs + (size_t)step * BS_HARMONY_INPUTS;
-        size_t row = (size_t)step * BS_HARMONY_STEP;
-        take_profile(rows + row * BS_BAND_ROW, floors[row], profile);
-        for (int k = 0; k < BS_HARMONY_SCRATCH; k++) sums[step + 1][k] = sums[step][k] + profile[k];
-        tonality(profile, out);
-    }
-    for (int step = 0; step < steps; step++)
+    for (int step = 0, summed = 0; step < steps; step++) {
+        for (; summed < BS_MIN(step + LONGEST, steps); summed++) {
+            float profile[BS_PROFILE];
+            size_t row = (size_t)summed * BS_HARMONY_STEP;
+            take_profile(rows + row * BS_BAND_ROW, floors[row], profile);
+            tonality(profile, inputs + (size_t)summed * BS_HARMONY_INPUTS);
+            for (int k = 0; k < BS_PROFILE; k++) profile[k] += sums[summed % RING][k];
+            memcpy(sums[(summed + 1) % RING], profile, sizeof profile);
+        }
         for (int i = 0; i < 3; i++)
-            compare(sums[BS_MAX(step - spans[i], 0)], sums[step],
-                    sums[BS_MIN(step + spans[i], steps)], (float)spans[i],
+            compare(sums[BS_MAX(step - spans[i], 0) % RING], sums[step % RING],
+                    sums[BS_MIN(step + spans[i], steps) % RING], (float)spans[i],
                     inputs + (size_t)step * BS_HARMONY_INPUTS + 10 * i);
+    }
 }
 
-BS_DISPATCH(bs_harmony_inputs,
-            (const uint8_t *rows, const float *floors, int steps, float *scratch, float *inputs),
-            (rows, floors, steps, scratch, inputs))
+BS_DISPATCH(bs_harmony_inputs, (const uint8_t *rows, const float *floors, int steps, float *inputs),
+            (rows, floors, steps, inputs))
 
 BS_INLINE void bs_recent_harmony_inputs_body(bs_recent_bands *state, const uint8_t *rows,
                                              float *inputs) {
     enum { END = BS_RECENT_PROFILES };
     static const int spans[3] = {1, 3, END / 2}; /* shorter, as a change is seen a span late */
-    float sums[END + 1][BS_HARMONY_SCRATCH];
+    float sums[END + 1][BS_PROFILE];
     memmove(state->profiles[0], state->profiles[1], (END - 1) * sizeof state->profiles[0]);
     take_profile(rows, state->floor, state->profiles[END - 1]);
     memset(sums[0], 0, sizeof sums[0]);
     for (int step = 0; step < END; step++)
-        for (int k = 0; k < BS_HARMONY_SCRATCH; k++)
+        for (int k = 0; k < BS_PROFILE; k++)
             sums[step + 1][k] = sums[step][k] + state->profiles[step][k];
     for (int i = 0; i < 3; i++)
         compare(sums[END - 2 * spans[i]], sums[END - spans[i]], sums[END], (float)spans[i],

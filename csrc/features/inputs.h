@@ -9,7 +9,7 @@
 #include "side.h"
 
 enum { BS_SIDE_INPUTS = 32, BS_BAND_INPUTS = 64, BS_HARMONY_INPUTS = 32, BS_HARMONY_STEP = 4 };
-enum { BS_HARMONY_SCRATCH = 64 + 2 * 16 }; /* floats per step */
+enum { BS_PROFILE = 64 + 2 * 16 }; /* floats that describe a step's pitches */
 
 /* Each measure against its mean and spread over the ten seconds around, then the leading channel's
  * rise, then the flags. Rows whose level is `silence` or less take no part. Of the `count` rows,
@@ -25,9 +25,8 @@ void bs_band_inputs(bool avx2, const uint8_t *rows, const float *floors, int fir
                     float *inputs);
 
 /* For every BS_HARMONY_STEP rows: how the pitches that follow differ from those before, over three
- * spans. `scratch` holds (steps + 1) * BS_HARMONY_SCRATCH floats. */
-void bs_harmony_inputs(bool avx2, const uint8_t *rows, const float *floors, int steps,
-                       float *scratch, float *inputs);
+ * spans. */
+void bs_harmony_inputs(bool avx2, const uint8_t *rows, const float *floors, int steps, float *inputs);
 
 /* For a live stream: the same measures from the past alone, a step of BS_HARMONY_STEP rows at a
  * time. Each state is all zero at the start. */
@@ -43,7 +42,7 @@ typedef struct {
 typedef struct {
     uint8_t rows[BS_EARLIER_ROWS + BS_HARMONY_STEP][BS_BAND_ROW];
     float floor;
-    float profiles[BS_RECENT_PROFILES][BS_HARMONY_SCRATCH]; /* the latest last */
+    float profiles[BS_RECENT_PROFILES][BS_PROFILE]; /* the latest last */
 } bs_recent_bands;
 
 /* inputs[BS_HARMONY_STEP][BS_SIDE_INPUTS] */

@@ -11,21 +11,13 @@ from beatscale import cpu
 from beatscale.features.inputs import Inputs
 from beatscale.features.rows import silence_level
 from beatscale.network import model
-from beatscale.network.shapes import SHAPES
+from beatscale.network.shapes import SHAPES, LayerShape
 
 from ..support.features import read_rows
 from ..support.tools import EXAMPLE, missing
 
 
-@pytest.fixture(params=cpu.LEVELS)
-def kernels(request, monkeypatch):
-    if cpu.LEVELS.index(request.param) > cpu.level:
-        pytest.skip(f"needs a processor with {request.param}")
-    monkeypatch.setattr(cpu, "level", cpu.LEVELS.index(request.param))
-    monkeypatch.setattr(cpu, "avx2", request.param != "portable")
-
-
-def test_inference_matches_torch(detector, kernels):
+def test_inference_matches_torch(detector):
     if importlib.util.find_spec("torch") is None:
         missing("needs torch, from the train extra")
     import torch
@@ -40,7 +32,28 @@ def test_inference_matches_torch(detector, kernels):
         arrays = inputs.frames(0, len(rows)), inputs.harmony
         expected = reference(*(x if x is None else torch.from_numpy(x)[None] for x in arrays))
     for ours, theirs in zip(model.load(detector).forward(inputs), expected, strict=True):
-        np.testing.assert_allclose(ours, theirs[0], atol=2e-3)
+        errors = np.abs(ours.ravel() / model.UNIT - theirs.numpy().ravel())
+        assert errors.max() < 0.25
+        assert errors.mean() < 0.03
+
+
+@pytest.mark.parametrize("name", ["group", "head", "late0"])
+def test_a_layer_is_exact_in_both_kernels_and_saturates(name):
+    rng = np.random.default_rng(0)
+    shape = LayerShape(name, 48, 48, dilation=3 * (name == "late0"))
+    values = (rng.integers(-64, 65, shape.size) / 128).astype(np.float32)
+    weights, bias = shape.split(values)
+    source = rng.integers(-300, 300, (30, 48)).astype(np.int16)
+    source[10 : 10 + 3 * shape.taps : 3] = 32767 * np.sign(weights[0])  # the worst for output 0
+    before = rng.integers(-32768, 32768, (24, 48)).astype(np.int16)
+    taps = np.stack([source[3 * tap :][:24] for tap in range(shape.taps)], axis=1)
+    exact = np.floor(np.einsum("rti,oti->ro", taps / 1.0, weights) + bias * model.UNIT + 0.5)
+    exact = exact.clip(-32768, 32767) + before * (name == "group")
+    for avx2 in {False, cpu.avx2}:
+        out = before.copy()
+        layer = model.make_layer(shape, values)
+        layer.run(avx2, source.ravel(), 48 * shape.dilation, 24, out.ravel(), 0)
+        np.testing.assert_array_equal(out, exact.clip(-32768 * (name == "head"), 32767))
 
 
 def test_both_kinds_of_kernel_agree(detector, monkeypatch):
@@ -53,11 +66,10 @@ def test_both_kinds_of_kernel_agree(detector, monkeypatch):
 
     rows, lines, result = run()
     monkeypatch.setattr(cpu, "avx2", False)
-    monkeypatch.setattr(cpu, "level", 0)
     portable_rows, portable_lines, portable = run()
     assert np.abs(rows - portable_rows)[rows > 60].max() <= 1
     np.testing.assert_array_equal(lines, portable_lines)
-    np.testing.assert_allclose(result.beats, portable.beats, atol=1e-4)
+    np.testing.assert_allclose(result.beats, portable.beats, atol=5e-4)
     np.testing.assert_array_equal(result.positions, portable.positions)
 
 

@@ -1,4 +1,5 @@
 import math
+import os
 from types import SimpleNamespace
 
 import psutil
@@ -86,9 +87,18 @@ def test_only_pbd_is_planned_for_other_formats():
 def test_state_comes_from_the_machine(battery, low, monkeypatch):
     reading = battery and SimpleNamespace(percent=battery[0], power_plugged=battery[1])
     monkeypatch.setattr(psutil, "sensors_battery", lambda: reading, raising=False)
-    monkeypatch.setattr(psutil, "getloadavg", lambda: (4.0 * psutil.cpu_count(), 0, 0))
+    monkeypatch.setattr(machine, "_may_have_battery", lambda: True)
+    for module in (os, psutil):
+        monkeypatch.setattr(module, "getloadavg", lambda: (4.0 * os.cpu_count(), 0, 0))
     monkeypatch.setattr(cgroup, "read_limits", lambda: cgroup.Limits(1000, 0.5))
     assert machine.read_state()[1:] == (4.0, 1000, low)
+
+
+def test_free_memory_is_what_psutil_says(monkeypatch):
+    monkeypatch.setattr(cgroup, "read_limits", cgroup.Limits)
+    direct = machine.read_state().memory
+    monkeypatch.setattr(cgroup, "read_words", lambda path: [])  # as on other systems than Linux
+    assert direct == pytest.approx(machine.read_state().memory, rel=0.2)
 
 
 @pytest.mark.parametrize(
