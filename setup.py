@@ -21,6 +21,7 @@ SOURCES = {
     "beatscale.induction._click": [],
     "beatscale.induction._curves": [],
     "beatscale.bars._viterbi": [],
+    "beatscale.live._pulse": [],
     "beatscale.live._listener": c_files("features/*_inputs.c", "live/causal.c"),
 }
 # No -march: vector kernels are chosen at run time. The -fno flags help loops to be vectorised, and

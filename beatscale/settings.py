@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .network.model import WEIGHTS
 
@@ -27,10 +27,13 @@ class Settings(NamedTuple):
     bar_confidence: tuple[float, ...] = ()
 
 
-@functools.cache
-def load(name: str) -> Settings:
+def read_settings(name: str) -> dict[str, Any]:
     import json
 
     with open(f"{WEIGHTS}/{name}.json", encoding="utf-8") as file:  # noqa: PTH123 (slow import)
-        values = json.load(file)
-    return Settings(**{k: tuple(v) if isinstance(v, list) else v for k, v in values.items()})  # type: ignore[arg-type]
+        return {k: tuple(v) if isinstance(v, list) else v for k, v in json.load(file).items()}
+
+
+@functools.cache
+def load(name: str) -> Settings:
+    return Settings(**read_settings(name))

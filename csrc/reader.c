@@ -103,6 +103,7 @@ static void write_frame(mp3_reader *reader, const mp3_header *header, const uint
     f.bytes = bytes;
     f.main_data = NULL;
     read_frame(reader, &f, length);
+    reader->intact = f.intact;
     if (reader->depth == MP3_REPACKED) {
         mp3_repack(header, bytes, f.intact ? &f.side : NULL, f.main_data, out);
         rows->size += (size_t)mp3_repacked_size(header);
@@ -134,6 +135,7 @@ mp3_status mp3_read(mp3_reader *reader, mp3_input *input, mp3_rows *rows) {
     }
     for (;;) {
         int length;
+        if (rows->frames && rows->frames >= rows->max_frames) return MP3_ROWS_FULL;
         mp3_status status = mp3_find_frame(&reader->sync, input, &length);
         if (status != MP3_FRAME) return status;
         const mp3_header *header = &reader->sync.header;

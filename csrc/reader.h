@@ -34,6 +34,7 @@ typedef struct {
     int64_t lost_frames;  /* set by the caller on MP3_LOCKED: stand-ins to put before the frame */
     int64_t frames, frame_bytes, damaged_frames, cut_frames;
     bool variable_bitrate;
+    bool intact; /* whether the latest frame could be read as deep as the rows need */
     mp3_reservoir reservoir;
     mp3_decoder decoder;
     int bands_rate_index;

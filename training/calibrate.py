@@ -15,7 +15,7 @@ from beatscale.settings import Settings
 from beatscale.strength import Strength, measure_strength
 
 from .dataset import Example
-from .scoring import score, track
+from .scoring import ascend, score, track
 
 # Few settings and few values: the validation split has some fifty clips.
 CHOICES = {
@@ -25,7 +25,6 @@ CHOICES = {
     "change_cost": (1.0, 2.0),
     "shift_cost": (10.0, 16.0),
 }
-SMALLEST_GAIN = 0.004  # in the mean of F, CMLt and AMLt, for which a default is given up
 RIGHT = 0.8  # AMLt from which beats count as right, and downbeat F from which bars do
 RIDGE = 0.02
 BINS = (0.0, 0.3, 0.6, 0.8, 1.0)
@@ -46,15 +45,7 @@ def mean_scores(cases: list[Case], fit: Settings) -> np.ndarray:
 
 
 def tune(cases: list[Case]) -> Settings:
-    """One round of coordinate ascent from the defaults."""
-    fit = Settings()
-    best = mean_scores(cases, fit)[:3].mean()
-    for name, values in CHOICES.items():
-        trials = [fit._replace(**{name: v}) for v in values if v != getattr(fit, name)]  # type: ignore[arg-type]
-        gains = [mean_scores(cases, trial)[:3].mean() - best for trial in trials]
-        if max(gains) > SMALLEST_GAIN:
-            fit, best = trials[int(np.argmax(gains))], best + max(gains)
-    return fit
+    return ascend(Settings(), CHOICES, lambda fit: mean_scores(cases, fit))
 
 
 def _logistic(measures: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeVar
 
 import mir_eval
 import numpy as np
 
 from beatscale.bars import place_bars
+from beatscale.live.learned import PulseSettings
 from beatscale.options import Options
 from beatscale.pipeline import find_beats
 from beatscale.settings import Settings
@@ -16,6 +19,9 @@ from beatscale.strength import Strength
 from .dataset import Example
 
 MEASURES = ("F", "CMLt", "AMLt", "downbeat F")
+SMALLEST_GAIN = 0.004  # in the mean of F, CMLt and AMLt, for which a default is given up
+
+Fit = TypeVar("Fit", Settings, PulseSettings)
 
 
 def score_beats(
@@ -42,3 +48,16 @@ def score(example: Example, beats: np.ndarray, positions: np.ndarray) -> np.ndar
     """Over the annotated span. The clips are too short to lose five seconds to `trim_beats`."""
     inside = (beats > example.beats[0] - 0.1) & (beats < example.beats[-1] + 0.1)
     return score_beats(example.beats, example.positions, beats[inside], positions[inside])
+
+
+def ascend(
+    fit: Fit, choices: Mapping[str, Sequence[float]], measure: Callable[[Fit], np.ndarray]
+) -> Fit:
+    """One round of coordinate ascent from the defaults."""
+    best = measure(fit)[:3].mean()
+    for name, values in choices.items():
+        trials = [fit._replace(**{name: v}) for v in values if v != getattr(fit, name)]  # type: ignore[arg-type]
+        gains = [measure(trial)[:3].mean() - best for trial in trials]
+        if max(gains) > SMALLEST_GAIN:
+            fit, best = trials[int(np.argmax(gains))], best + max(gains)
+    return fit

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Doubles, Floats
-from ..network.shapes import FASTEST_CLASS, SLOWEST_CLASS, TEMPO_CLASSES
+from ..network.shapes import tempo_class
 from ..settings import Settings
 from .graph import Path
 from .onsets import ROW_SECONDS, Onsets
@@ -32,8 +32,7 @@ def lapse_rates(onsets: Onsets, lapses: Doubles, settings: Settings) -> Floats:
     rates = settings.beat_cost * strong / lapses + settings.prior_weight * octaves**2
     if onsets.tempo is None:
         return np.tile(rates.astype(np.float32), (onsets.rows[-1] + 1, 1))
-    places = np.log(60 / lapses / SLOWEST_CLASS) / math.log(FASTEST_CLASS / SLOWEST_CLASS)
-    below, share = np.divmod(places.clip(0, 1 - 1e-9) * (TEMPO_CLASSES - 1), 1)
+    below, share = np.divmod(tempo_class(60 / lapses), 1)
     doubt = np.minimum(onsets.tempo.max(axis=1, keepdims=True) - onsets.tempo, _LARGEST_DOUBT)
     doubt *= np.float32(settings.tempo_weight)
     low, high = doubt.take(below.astype(np.intp), 1), doubt.take(below.astype(np.intp) + 1, 1)

@@ -12,7 +12,7 @@ from ..features.inputs import BAND_INPUTS, HARMONY_INPUTS, SIDE_INPUTS
 from ..network.shapes import GROUP, TEMPO_CLASSES, LayerShape
 
 PHASES = 16
-# The head's outputs, as in csrc/live/pulse.h. All are logits, and all but the first hold for the
+# The head's outputs, which _pulse.pyx reads. All are logits, and all but the first hold for the
 # step's last frame.
 BEATS = slice(0, GROUP)  # a beat at each frame
 PHASE = slice(BEATS.stop, BEATS.stop + PHASES + 1)  # how far the beat has run; last, no pulse

@@ -16,7 +16,8 @@ cdef extern from "reader.h" nogil:
 
     ctypedef struct mp3_sync:
         mp3_header header
-        bint junk_nonzero
+        bint eager, junk_nonzero
+        int waited
         int64_t junk
 
     ctypedef struct mp3_input:
@@ -30,10 +31,14 @@ cdef extern from "reader.h" nogil:
         int frames, max_frames
         mp3_header format
 
+    ctypedef struct mp3_reservoir:
+        int size
+
     ctypedef struct mp3_reader:
         mp3_sync sync
+        mp3_reservoir reservoir
         int64_t lost_frames, frames, frame_bytes, damaged_frames, cut_frames
-        bint variable_bitrate
+        bint variable_bitrate, intact
 
     void mp3_init_tables(mp3_tables *tables)
     void mp3_init_reader(mp3_reader *reader, const mp3_tables *tables, bint avx2)
@@ -54,8 +59,17 @@ cdef class Reader:
     cdef mp3_reader state
     cdef mp3_rows rows
 
-    def __cinit__(self, bint avx2):
+    def __cinit__(self, bint avx2, bint eager=False):
         mp3_init_reader(&self.state, &tables, avx2)
+        self.state.sync.eager = eager
+
+    @property
+    def waited(self):
+        return self.state.sync.waited
+
+    @property
+    def intact(self):
+        return self.state.intact
 
     def set_depth(self, int depth, int lines):
         if not (0 <= depth <= MP3_REPACKED and 1 <= lines <= MP3_LINES):
@@ -80,6 +94,9 @@ cdef class Reader:
 
     def insert_lost(self, int64_t frames):
         self.state.lost_frames = frames
+
+    def drop_reservoir(self):
+        self.state.reservoir.size = 0
 
     def next_header(self):
         return header_fields(&self.state.sync.header)

@@ -20,9 +20,11 @@ _ROWS_BYTES = 1 << 20
 class Cursor:
     """A reader at a position in a source. It steps over tags, and stops where sync locks."""
 
-    def __init__(self, source: Source, start: int, end: int, chunk_bytes: int) -> None:
+    def __init__(
+        self, source: Source, start: int, end: int, chunk_bytes: int, eager: bool = False
+    ) -> None:
         self.source, self.position, self.end = source, start, end
-        self.reader = Reader(cpu.avx2)
+        self.reader = Reader(cpu.avx2, eager)
         self.out = np.empty(min(_ROWS_BYTES, 4 * chunk_bytes), np.uint8)
         self.after_tag = self.shrank = False
         self.junk = 0  # bytes skipped before tags; the reader counts those after

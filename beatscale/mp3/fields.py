@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 LINES = 576
+TICKS_PER_SECOND = 14_112_000  # a whole number of samples at every rate
 
 # mp3_depth in csrc/reader.h
 FRAMES, SIDE_INFO, SIDE_FEATURES, MDCT, UNREDUCED, BAND_LEVELS, REPACKED = range(7)
@@ -51,6 +52,10 @@ class Header(NamedTuple):
     @property
     def seconds(self) -> float:
         return self.samples / self.sample_rate
+
+    @property
+    def ticks(self) -> int:
+        return self.samples * (TICKS_PER_SECOND // self.sample_rate)
 
 
 class Counts(NamedTuple):

@@ -7,10 +7,11 @@ import re
 from ..source import Source
 
 _ID3V1_BYTES = 128
-_APE_FOOTER_BYTES = 32
+TAG_HEAD_BYTES = _APE_FOOTER_BYTES = 32
 _APE_IS_HEADER, _APE_HAS_HEADER = 1 << 29, 1 << 31
 _ID3_HAS_FOOTER, _ID3_EXTENDED, _ID3_UNSYNCHRONISED = 0x10, 0x40, 0x80
 _LYRICS3V1_BYTES = 5120
+_LARGEST_APE = 1 << 26
 _MAX_TRAILING_TAGS = 16
 _MAX_FIELDS = 100_000  # walked in one file; past that, declared sizes are believed
 _FIELD_NAME = re.compile(rb"[A-Z][A-Z0-9]{2}[A-Z0-9 ]?")
@@ -25,6 +26,20 @@ def _syncsafe(data: bytes) -> int:
 
 def _ape_size(block: bytes) -> tuple[int, int]:
     return int.from_bytes(block[12:16], "little"), int.from_bytes(block[20:24], "little")
+
+
+def _id3v2_size(head: bytes) -> int:
+    return 10 + _syncsafe(head[6:10]) + 10 * bool(head[3] == 4 and head[5] & _ID3_HAS_FOOTER)
+
+
+def declared_size(head: bytes) -> int:
+    """The bytes to skip for a tag that starts with `head`, where nothing later can be checked."""
+    if head.startswith(b"ID3") and len(head) >= 10:
+        return _id3v2_size(head)
+    if head.startswith(b"APETAGEX"):
+        size, flags = _ape_size(head)
+        return len(head) + (size if flags & _APE_IS_HEADER and size < _LARGEST_APE else 0)
+    return _ID3V1_BYTES if head.startswith(b"TAG") else 1
 
 
 def _trailing_tag_size(source: Source, end: int) -> int:
@@ -80,8 +95,7 @@ class TagSkipper:
     def _id3v2_end(self, offset: int, head: bytes) -> int:
         """Taggers get the size wrong both ways, so it is checked against the fields inside."""
         version, flags = head[3], head[5]
-        footer = 10 if version == 4 and flags & _ID3_HAS_FOOTER else 0
-        declared = offset + 10 + _syncsafe(head[6:10]) + footer
+        declared = offset + _id3v2_size(head)
         position = offset + 10
         if version > 2 and flags & _ID3_EXTENDED:
             size = self._source.peek(position, 4)

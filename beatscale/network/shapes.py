@@ -8,16 +8,23 @@ each frame of a group, and the deep level a distribution over tempo.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Doubles, Floats
 from ..features.inputs import BAND_INPUTS, HARMONY_INPUTS, SIDE_INPUTS
 
 GROUP, DEEP_GROUP = 4, 8
 HEAD_OUTPUTS = 16  # GROUP frames of two logits, padded to the kernel's width
 TEMPO_CLASSES, SLOWEST_CLASS, FASTEST_CLASS = 32, 48.0, 240.0  # spaced by equal ratios
+
+
+def tempo_class(bpm: Doubles) -> Doubles:
+    """Each tempo's place among the classes."""
+    places = np.log(bpm / SLOWEST_CLASS) / math.log(FASTEST_CLASS / SLOWEST_CLASS)
+    return np.asarray(places.clip(0, 1 - 1e-9) * (TEMPO_CLASSES - 1))
 
 
 class LayerShape(NamedTuple):

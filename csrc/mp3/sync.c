@@ -85,12 +85,27 @@ static bool confirm(mp3_sync *found, const uint8_t *p, size_t left) {
     return parse_next(p, left, &header, found->free_size, &found->header);
 }
 
+/* The bytes that `confirm` will look at; more than `left` while that cannot be told. */
+static size_t bytes_to_confirm(const uint8_t *p, size_t left) {
+    mp3_header first, header;
+    if (left < MP3_HEADER_BYTES || !mp3_parse_header(p, &first)) return MP3_HEADER_BYTES;
+    if (!first.bitrate) return LOOKAHEAD;
+    size_t offset = 0;
+    for (int count = 0; count < CONFIRMING_FRAMES && left >= offset + TAG_MARK_BYTES; count++) {
+        if (!parse_next(p + offset, left - offset, &first, 0, &header)) break;
+        offset += (size_t)header.size;
+    }
+    return offset + TAG_MARK_BYTES;
+}
+
 static mp3_status search(mp3_sync *sync, mp3_input *input) {
     for (; input->position < input->size; input->position++) {
         const uint8_t *p = input->data + input->position;
         size_t left = input->size - input->position;
         if (*p == 0xFF) {
-            if (left < LOOKAHEAD && !input->final) return MP3_NEED_BYTES;
+            size_t needed = sync->eager ? bytes_to_confirm(p, left) : LOOKAHEAD;
+            if (left < needed && !input->final) return MP3_NEED_BYTES;
+            sync->waited = BS_MAX(sync->waited, (int)needed);
             if (confirm(sync, p, left)) {
                 sync->locked = true;
                 return MP3_LOCKED;
@@ -100,6 +115,7 @@ static mp3_status search(mp3_sync *sync, mp3_input *input) {
             if (sync->junk ? is_sure_tag(p, left) : is_tag(p, left)) return MP3_TAG;
         }
         sync->junk++;
+        sync->waited -= sync->waited > 0;
         sync->junk_nonzero |= *p != 0;
         if (sync->free_effort > 0) sync->free_effort -= FREE_EFFORT_PER_BYTE;
     }
@@ -131,6 +147,7 @@ mp3_status mp3_find_frame(mp3_sync *sync, mp3_input *input, int *length) {
     mp3_header header;
     if (!parse_next(p, left, &sync->header, sync->free_size, &header)) {
         sync->locked = false;
+        sync->waited = 0;
         return search(sync, input);
     }
     sync->header = header;
@@ -139,6 +156,10 @@ mp3_status mp3_find_frame(mp3_sync *sync, mp3_input *input, int *length) {
     *length = header.size;
 
     size_t size = (size_t)header.size;
+    if (sync->eager && left >= size) {
+        bool may_lack_padding = left == size && header.padding && p[size - 1] == 0xFF;
+        return may_lack_padding && !input->final ? MP3_NEED_BYTES : MP3_FRAME;
+    }
     if (left < size + 2 && !input->final) return MP3_NEED_BYTES;
     if (left == size || (left >= size + 2 && p[size] == 0xFF && p[size + 1] == p[1]))
         return MP3_FRAME;

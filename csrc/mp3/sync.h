@@ -24,8 +24,12 @@ typedef struct {
     bool final; /* nothing follows `data` */
 } mp3_input;
 
-/* All zero at the start of a stream. */
+/* All zero at the start of a stream, but for `eager`. */
 typedef struct {
+    /* Take a frame as soon as it is whole, and lock on as few bytes as will do. A frame that is cut
+     * short then goes unnoticed, and takes the start of the next with it. */
+    bool eager;
+    int waited; /* if eager: bytes beyond the position that the latest search had to see */
     mp3_header header; /* of the latest frame found */
     bool locked;
     int free_size;       /* of a free-format frame, without padding */

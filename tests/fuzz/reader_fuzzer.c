@@ -1,5 +1,6 @@
-/* libFuzzer target for the reader. The first four bytes choose the depth, the kernels, the lines
- * and the chunk size. Besides not crashing, the rows must not depend on how the bytes were cut. */
+/* libFuzzer target for the reader. The first four bytes choose the depth, the kernels, the lines,
+ * eagerness and the chunk size. Besides not crashing, the rows must not depend on how the bytes
+ * were cut. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -23,6 +24,7 @@ static uint64_t read_all(const uint8_t *choices, const uint8_t *data, size_t siz
     uint8_t *out = malloc(MP3_MIN_ROWS_BYTES);
     mp3_init_reader(reader, &tables, choices[0] & 0x80 && bs_cpu_has_avx2());
     mp3_set_depth(reader, (choices[0] & 0x7F) % (MP3_REPACKED + 1), 1 + choices[1] * 575 / 255);
+    reader->sync.eager = choices[3] & 4;
     uint64_t hash = 0;
     size_t position = 0, end = BS_MIN(chunk, size);
     for (;;) {
@@ -35,7 +37,10 @@ static uint64_t read_all(const uint8_t *choices, const uint8_t *data, size_t siz
             status = mp3_read(reader, &input, &rows);
             hash = mix(hash, out, rows.size);
             if (status == MP3_TAG) input.position++;
-            if (status == MP3_LOCKED) reader->lost_frames = choices[3] & 3;
+            if (status == MP3_LOCKED) {
+                reader->lost_frames = choices[3] & 3;
+                hash += (uint64_t)reader->sync.waited;
+            }
             if (input.position > input.size || rows.size > rows.capacity) abort();
         } while (status != MP3_NEED_BYTES);
         position += input.position;

@@ -1,0 +1,24 @@
+"""A live beat, and what finds them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol
+
+from ..mp3.stream import Block
+
+LATEST = 0.045  # seconds of audio after its time by which a beat is reported; 50 ms are promised
+
+
+class Beat(NamedTuple):
+    time: float  # seconds from the first frame that was fed
+    interval: float  # seconds to the next beat, as far as is known
+    position: int  # in its bar: 1 = first, 0 = unknown
+    confidence: float  # 0 to 1
+
+
+class Follower(Protocol):
+    depth: int  # at which the reader gives the rows that it needs
+
+    def hear(self, block: Block) -> list[Beat]: ...
+
+    def foresee(self) -> Beat | None: ...

@@ -1,0 +1,79 @@
+"""The public face of live tracking."""
+
+from __future__ import annotations
+
+from .beat import LATEST, Beat, Follower
+from .feed import Feed
+from .learned import MAX_FRAMES, LearnedFollower
+from .predicted import PredictingFollower
+
+LIVE_DETECTORS = ("tbd", "cbd", "wang-2001")
+_PIECE_BYTES = 1 << 16  # of a large chunk at a time, so that it is never copied whole
+
+
+class Tracker:
+    """Beats of an MP3 stream as it comes, each reported about when it sounds and never revised.
+
+    `detector` is "tbd", "cbd" or "wang-2001". A tracker serves one stream, from one thread at a
+    time.
+
+    Example:
+        >>> tracker = beatscale.Tracker()
+        >>> with open("examples/groove.mp3", "rb") as file:
+        ...     beats = [b for chunk in iter(lambda: file.read(1000), b"") for b in tracker.feed(chunk)]
+        >>> round(60 / beats[-2].interval / 10)
+        12
+
+    "wang-2001" is Y. Wang and M. Vilermo, "A Compressed Domain Beat Detector Using MP3 Audio
+    Bitstreams", ACM Multimedia 2001.
+    """
+
+    def __init__(self, detector: str = "tbd") -> None:
+        if detector not in LIVE_DETECTORS:
+            choices = ", ".join(LIVE_DETECTORS)
+            raise ValueError(f"detector must be one of {choices}, not {detector!r}")
+        self._follower: Follower = (
+            PredictingFollower() if detector == "wang-2001" else LearnedFollower(detector)
+        )
+        self._feed = Feed(self._follower.depth, MAX_FRAMES)
+        self._ended = False
+
+    @property
+    def time(self) -> float:
+        """Seconds of audio that have been fed, on the clock of the beats."""
+        return max(self._feed.time, 0.0)
+
+    @property
+    def next_beat(self) -> Beat | None:
+        """The first beat yet to be reported, as foreseen now; None unless locked on."""
+        return None if self._ended else self._follower.foresee()
+
+    def _take(self, chunk: bytes | memoryview) -> list[Beat]:
+        feed, beats = self._feed, []
+        for block in feed.blocks(chunk, self._ended):
+            # After a break, sync holds some frames back: their beats would come too late.
+            beats += [b for b in self._follower.hear(block) if b.time >= feed.resumed - LATEST]
+        return beats
+
+    def feed(self, chunk: bytes | bytearray | memoryview) -> list[Beat]:
+        """Take the stream's next bytes, cut anywhere, and return the new beats.
+
+        Raises:
+            FormatError: the stream is MPEG Layer I or II.
+            ValueError: `chunk` is not bytes, or `flush` has ended the stream.
+        """
+        if self._ended:
+            raise ValueError("flush() has ended this stream; a new one needs a new Tracker")
+        try:
+            view = memoryview(chunk).cast("B")
+        except TypeError:
+            raise ValueError(f"chunk must be bytes, not {type(chunk).__name__}") from None
+        if len(view) <= _PIECE_BYTES:
+            return self._take(view)
+        starts = range(0, len(view), _PIECE_BYTES)
+        return [beat for at in starts for beat in self._take(view[at : at + _PIECE_BYTES])]
+
+    def flush(self) -> list[Beat]:
+        """End the stream, and return the beats of what was still held back."""
+        self._ended = True
+        return self._take(b"")

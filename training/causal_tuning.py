@@ -1,0 +1,66 @@
+"""Fit the live filter's settings on the validation split."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from beatscale.features.rows import FRAME_RATE
+from beatscale.live import learned
+from beatscale.live.learned import PulseSettings
+from beatscale.live.shapes import CAUSAL_SHAPES, OUTPUTS
+from beatscale.network.shapes import GROUP
+
+from .dataset import Example
+from .scoring import ascend, score_beats
+
+# `lock` and `unlock` are not among them: every score would gain from never keeping quiet.
+CHOICES = {
+    "phase_weight": (0.03, 0.06, 0.1, 0.2),
+    "beat_weight": (0.1, 0.2, 0.4, 0.7),
+    "tempo_weight": (0.02, 0.05, 0.1, 0.2),
+    "beat_bias": (1.0, 2.0, 3.0),
+    "drift": (0.08, 0.15, 0.25),
+    "renewal": (1e-5, 1e-4, 1e-3),
+}
+WARM_UP = 5.0  # seconds that go unscored, as with mir_eval's `trim_beats`
+
+
+class Heard(NamedTuple):
+    example: Example
+    outputs: np.ndarray
+
+
+def hear(examples: list[Example], detector: str, values: np.ndarray) -> list[Heard]:
+    weights, heard = learned.pack_weights(CAUSAL_SHAPES[detector], values), []
+    for example in examples:
+        rows = example.features.rows
+        outputs = np.empty((len(rows) // GROUP + 2, OUTPUTS), np.float32)
+        steps = learned.make_listener(detector, weights, outputs).hear(rows.ravel(), 1.0)
+        heard.append(Heard(example, outputs[:steps]))
+    return heard
+
+
+def follow(case: Heard, settings: PulseSettings) -> np.ndarray:
+    """Rows of time, period, position and confidence."""
+    pulse = learned.make_pulse(settings)
+    found = pulse.follow(case.outputs, len(case.outputs), learned.lead(2 / FRAME_RATE))
+    beats = np.array(found).reshape(-1, 4)
+    beats[:, 0] = case.example.features.origin + beats[:, 0] / FRAME_RATE
+    return beats
+
+
+def mean_scores(cases: list[Heard], settings: PulseSettings) -> np.ndarray:
+    scores = []
+    for case in cases:
+        beats, reference = follow(case, settings), case.example.beats
+        if len(wanted := np.flatnonzero(reference > WARM_UP)) > 3:
+            beats = beats[np.abs(beats[:, 0] - beats[:, 0].clip(*reference[wanted[[0, -1]]])) < 0.1]
+            positions = case.example.positions[wanted]
+            scores.append(score_beats(reference[wanted], positions, beats[:, 0], beats[:, 2]))
+    return np.asarray(np.nanmean(scores, axis=0))
+
+
+def tune(cases: list[Heard]) -> PulseSettings:
+    return ascend(PulseSettings(), CHOICES, lambda settings: mean_scores(cases, settings))
