@@ -16,10 +16,12 @@ SOURCES = {
     "beatscale.features._kernels": c_files(
         "features/bands.c", "features/decimate.c", "features/*_inputs.c"
     ),
+    "beatscale.features._series": [],
     "beatscale.network._convolve": c_files("network/*.c"),
     "beatscale.induction._graph": c_files("induction/*.c"),
     "beatscale.induction._click": [],
     "beatscale.induction._curves": [],
+    "beatscale.induction._patterns": [],
     "beatscale.bars._viterbi": [],
     "beatscale.live._pulse": [],
     "beatscale.live._listener": c_files("features/*_inputs.c", "live/causal.c"),

@@ -2,41 +2,39 @@
 
 from __future__ import annotations
 
-import dataclasses
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import limits, pipeline, probe
+from . import limits, probe
 from .arrays import Doubles, Floats
 from .audio.pcm import ArrayDecoder
 from .audio.sniff import sniff
-from .detectors import DETECTORS
-from .features.rows import FRAME_RATE, Features
-from .features.spectrum import pcm_rows
-from .induction.grid import fit_grid
-from .induction.inducer import Beats, induce_beats
+from .detectors import DEFAULTS, DETECTORS, PUBLISHED, read_features
+from .detectors import method as method_of
+from .induction.inducer import induce_beats
 from .induction.onsets import given_onsets
-from .options import MAX_BPM, MIN_BPM, Options, check_numbers, check_options
-from .probe import Plan, check_request
+from .options import MAX_BPM, MIN_BPM, TIME_BUDGET, Options, check_numbers, check_options, choice
+from .probe import AUTO, Plan, check_request
 from .result import Result
 from .settings import Settings
 from .source import SourceLike, open_source
-from .strength import probability
 
 # With no network to say which level is the beat, the prior has to.
 _ONSET_SETTINGS = Settings(beat_cost=0.5, prior_weight=2.0)
-_TAPPED = 0.3  # the weight of a given beat in the grid: taps stray, and should not split it
+_LEARNED = "learned"
 
 
-def _read(source: SourceLike, request: probe.Request, options: Options) -> tuple[Features, str]:
+def _read(source: SourceLike, request: probe.Request, options: Options) -> tuple[Any, str]:
+    """The features, and the detector whose they are."""
     with open_source(source) as opened:
         media = sniff(opened)
         name, warnings = request.detector, tuple[str, ...]()
-        if name == probe.AUTO:
+        if name == AUTO:
             chosen = probe.make_plan(media, request, options)
             name, warnings = chosen.detector, () if chosen.fits else (chosen.reason,)
-        features = DETECTORS[name].features(media, options.start, options.stop)
+        features = read_features(name, media, options.start, options.stop)
     if 0 < options.start >= features.duration:
         warnings += (f"start is past the end of the audio, at {features.duration:.2f} s",)
     return features._replace(warnings=features.warnings + warnings), name
@@ -46,7 +44,7 @@ def detect(
     source: SourceLike,
     *,
     detector: str = "auto",
-    time_budget: float | None = 2.0,
+    time_budget: float | None = TIME_BUDGET,
     memory_budget: float | None = None,
     min_bpm: float = MIN_BPM,
     max_bpm: float = MAX_BPM,
@@ -60,7 +58,9 @@ def detect(
     Args:
         source: a path, the file's bytes, or a binary file object.
         detector: "cbd" (side information), "tbd" (MDCT lines), "pbd" (decoded audio, of any
-            format), or "auto" for the most accurate one that fits the budgets.
+            format), or "auto" for the most accurate one that fits the budgets. Or a published
+            method: "cbd-2008", "tbd-2008", "pbd-2008", "cbd-huffman", "wang-2001", "davies-2006"
+            or "phase-slope".
         time_budget: seconds, or None for no limit. Guides "auto" only.
         memory_budget: bytes, or None for what is available. Guides "auto" only.
         min_bpm, max_bpm: the range of tempo to search.
@@ -83,13 +83,14 @@ def detect(
     """
     options = check_options(min_bpm, max_bpm, bpm, meter, start, duration)
     features, name = _read(source, check_request(detector, time_budget, memory_budget), options)
-    return pipeline.analyse(features, name, options)
+    return method_of(name).analyse(features, name, options)
 
 
 def detect_samples(
     samples: ArrayLike,
     sample_rate: float,
     *,
+    detector: str = "pbd",
     min_bpm: float = MIN_BPM,
     max_bpm: float = MAX_BPM,
     bpm: float | None = None,
@@ -97,7 +98,7 @@ def detect_samples(
     start: float = 0.0,
     duration: float | None = None,
 ) -> Result:
-    """Run "pbd" on decoded audio; the options are those of `detect`.
+    """Run "pbd", or a published method that reads PCM, on samples; options are those of `detect`.
 
     `samples` are integers or floats: mono, [sample, channel] or [channel, sample]. The longer axis
     is time.
@@ -108,15 +109,17 @@ def detect_samples(
         120
     """
     options = check_options(min_bpm, max_bpm, bpm, meter, start, duration)
-    features = pcm_rows(ArrayDecoder(samples, sample_rate), options.start, options.stop)
-    return pipeline.analyse(features, "pbd", options)
+    readers = [name for name, row in DETECTORS.items() if not row.needs_mp3]
+    chosen = method_of(choice("detector", detector, readers))
+    features = chosen.features(ArrayDecoder(samples, sample_rate), options.start, options.stop)
+    return chosen.analyse(features, detector, options)
 
 
 def plan(
     source: SourceLike,
     *,
     detector: str = "auto",
-    time_budget: float | None = 2.0,
+    time_budget: float | None = TIME_BUDGET,
     memory_budget: float | None = None,
     start: float = 0.0,
     duration: float | None = None,
@@ -142,6 +145,8 @@ def beat_strength(
 ) -> tuple[Doubles, Floats]:
     """Times, 13 ms apart, and at each how strongly the detector hears a beat, from 0 to 1.
 
+    A published method gives its onset feature, at its own frame rate, over the feature's maximum.
+
     Example:
         >>> times, values = beatscale.beat_strength("examples/groove.mp3", detector="tbd")
         >>> bool(values.max() > 0.5)
@@ -149,10 +154,9 @@ def beat_strength(
     """
     options = check_options(start=start, duration=duration)
     features, name = _read(source, check_request(detector), options)
-    strength = pipeline.find_strength(features, name)
-    times = strength.origin + np.arange(len(strength.logits)) / FRAME_RATE
+    times, values = method_of(name).strength(features, name)
     inside = (times >= options.start) & (times < min(options.stop, features.duration))
-    return times[inside], (probability(strength.logits[:, 0]) * strength.audible)[inside]
+    return times[inside], values[inside]
 
 
 def induce(
@@ -181,20 +185,23 @@ def induce(
         return np.zeros(0)
     limits.check_duration("<onsets>", float(times[order[-1]]) - float(times[order[0]]))
     onsets = given_onsets(times[order], weights[order])
-    beats = induce_beats(onsets, options.min_bpm, options.max_bpm, _ONSET_SETTINGS)
-    return np.zeros(0) if beats is None else beats.times
+    return induce_beats(onsets, options.min_bpm, options.max_bpm, _ONSET_SETTINGS).times
 
 
 def find_bars(
     source: SourceLike,
     beats: ArrayLike,
     *,
+    method: str = _LEARNED,
     detector: str = "auto",
-    time_budget: float | None = 2.0,
+    time_budget: float | None = TIME_BUDGET,
     memory_budget: float | None = None,
     meter: int | None = None,
 ) -> Result:
     """Find the meter and the bars for anybody's beats, which the result holds unchanged.
+
+    `method` is "learned", the network of `detector`, or a published one: "davies-2006",
+    "tbd-2008" or "pbd-2008".
 
     Example:
         >>> beats = 0.25 + np.arange(24) * 60 / 118
@@ -202,6 +209,12 @@ def find_bars(
         [1, 2, 3, 4, 1]
     """
     options = check_options(meter=meter)
+    published = [name for name in PUBLISHED if DETECTORS[name].finds_bars]
+    if choice("method", method, [_LEARNED, *published]) == _LEARNED:
+        choice("detector", detector, [AUTO, *DEFAULTS, *published])
+    else:
+        choice("detector", detector, [AUTO, method])
+        detector = method
     times = check_numbers("beats", beats)
     if len(times) and not 0 <= times.min() <= times.max() <= limits.MAX_SECONDS:
         raise ValueError(f"beats must be seconds from 0 to {limits.MAX_SECONDS:g}")
@@ -211,10 +224,4 @@ def find_bars(
     if late := np.count_nonzero(times > features.duration):
         warning = f"beats past the end of the audio, at {features.duration:.2f} s: {late}"
         features = features._replace(warnings=(*features.warnings, warning))
-    given = Beats(times, fit_grid(times, np.full(len(times), _TAPPED))) if len(times) > 1 else None
-    result = pipeline.describe(
-        features, name, pipeline.find_strength(features, name), given, options
-    )
-    if given is None:
-        return dataclasses.replace(result, beats=times, positions=np.zeros(len(times), np.int64))
-    return result
+    return method_of(name).bars(features, name, times, options)

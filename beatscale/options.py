@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from .arrays import Doubles
 from .bars import METERS
 
 MIN_BPM, MAX_BPM = 55.0, 215.0
+TIME_BUDGET = 2.0  # seconds: what the users whom Zhu and Wang asked would wait
 _SLOWEST, _FASTEST = 10.0, 600.0
 _NEAR = 1.045  # how far from a given `bpm` the tempo may lie
 
@@ -25,6 +27,14 @@ class Options(NamedTuple):
     start: float = 0.0
     stop: float = math.inf
 
+    def periods(self, shortest: float, longest: float) -> tuple[float, float]:
+        """The range of beat periods for a method with its own: a limit that the caller has moved
+        from its default replaces the method's."""
+        own = 60 / self.max_bpm, 60 / self.min_bpm
+        low = shortest if self.max_bpm == MAX_BPM else own[0]
+        high = longest if self.min_bpm == MIN_BPM else own[1]
+        return (low, high) if low <= high else own
+
 
 def number(name: str, value: object, low: float = 0.0, high: float = math.inf) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -33,6 +43,12 @@ def number(name: str, value: object, low: float = 0.0, high: float = math.inf) -
         bounds = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
         raise ValueError(f"{name} must be {bounds}, not {value}")
     return float(value)
+
+
+def choice(name: str, value: object, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    return value
 
 
 def check_options(

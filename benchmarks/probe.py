@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 
 import beatscale
-from beatscale.detectors import DETECTORS
+from beatscale.detectors import DEFAULTS
 from beatscale.probe.machine import measure_speed
 
 from . import common
@@ -36,13 +36,13 @@ def main() -> None:
     rows = []
     for name, options in CONVERSIONS.items():
         path = common.cached(name, functools.partial(_convert, song, options))
-        estimates, cells = beatscale.plan(path).estimates, dict.fromkeys(DETECTORS, "")
+        estimates, cells = beatscale.plan(path).estimates, dict.fromkeys(DEFAULTS, "")
         for detector, estimate in estimates.items():
             job = functools.partial(beatscale.detect, path, detector=detector)
             cells[detector] = f"{estimate.seconds / median(seconds(job) for _ in range(3)):.2f}"
         cost = median(seconds(functools.partial(beatscale.plan, path)) for _ in range(51))
         rows.append([name, *cells.values(), f"{1000 * cost:.2f}"])
-    common.table("Estimated over real time", ["", *DETECTORS, "`plan`, ms"], rows)
+    common.table("Estimated over real time", ["", *DEFAULTS, "`plan`, ms"], rows)
     print(f"\n{measure_speed()}")
 
 

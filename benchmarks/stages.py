@@ -10,8 +10,9 @@ from pathlib import Path
 
 import beatscale
 from beatscale import pipeline, settings
+from beatscale.audio.decoders import open_decoder
 from beatscale.audio.sniff import sniff
-from beatscale.detectors import DETECTORS, pbd
+from beatscale.detectors import read_features
 from beatscale.mp3 import fields
 from beatscale.options import Options
 from beatscale.source import open_source
@@ -44,11 +45,11 @@ def breakdown(song: Path, detector: str, repeats: int) -> dict[str, float]:
             n: functools.partial(read, d) for n, d in depths.items()
         }
         if detector == "pbd":
-            jobs["decoding"] = lambda: sum(1 for _ in pbd.open_decoder(media).blocks(0, math.inf))
-        jobs["bands"] = lambda: DETECTORS[detector].features(media, 0, math.inf)
+            jobs["decoding"] = lambda: sum(1 for _ in open_decoder(media).blocks(0, math.inf))
+        jobs["bands"] = lambda: read_features(detector, media, 0, math.inf)
         cumulative = list(jobs)
 
-        features, fit = DETECTORS[detector].features(media, 0, math.inf), settings.load(detector)
+        features, fit = read_features(detector, media, 0, math.inf), settings.load(detector)
         strength = pipeline.find_strength(features, detector)
         beats = pipeline.find_beats(strength, features.duration, options, fit)
         jobs["network"] = lambda: pipeline.find_strength(features, detector)

@@ -7,7 +7,7 @@ import json
 import shutil
 from pathlib import Path
 
-from beatscale.detectors import DETECTORS
+from beatscale.detectors import DEFAULTS
 from beatscale.network.model import WEIGHTS
 
 from . import calibrate, dataset, runs
@@ -35,7 +35,7 @@ def main() -> None:
     make_examples(arguments.corpus, arguments.work)
     for run in runs.RUNS:
         runs.train(arguments.work, run)
-    for detector in DETECTORS:
+    for detector in DEFAULTS:
         install(arguments.work, detector)
 
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from beatscale import detectors
 from beatscale.audio.sniff import sniff
-from beatscale.detectors import DETECTORS
 from beatscale.features.rows import FRAME_RATE, Features, silence_level
 from beatscale.source import open_source
 
@@ -33,7 +33,8 @@ class Example:
 
 def read_features(path: Path, detector: str) -> Features:
     with open_source(path) as source:
-        return DETECTORS[detector].features(sniff(source), 0.0, math.inf)
+        features: Features = detectors.read_features(detector, sniff(source), 0.0, math.inf)
+    return features
 
 
 def cached_features(path: Path, detector: str, cache: Path) -> Features:

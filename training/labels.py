@@ -41,7 +41,7 @@ def label_soundtracks(work: Path, teacher: Network) -> dict[str, np.ndarray]:
     for _, source, features in soundtracks(work):
         strength = measure_strength(features, teacher)
         found = find_beats(strength, features.duration, Options(), Settings())
-        if found is not None:
+        if len(found.times):
             sure = probability(strength.peak_logits(found.times)[:, 0])
             rows = [found.times, _sure_positions(strength, found.times), sure]
             labels[source] = np.array(rows)

@@ -38,8 +38,7 @@ def score_beats(
 
 def track(example: Example, strength: Strength, fit: Settings) -> tuple[np.ndarray, np.ndarray]:
     """Beats and positions, as the package would find them with these settings."""
-    found = find_beats(strength, example.features.duration, Options(), fit)
-    beats = np.zeros(0) if found is None else found.times
+    beats = find_beats(strength, example.features.duration, Options(), fit).times
     bars = place_bars(strength.peak_logits(beats), None, fit)
     return beats, np.zeros(len(beats), int) if bars is None else bars.positions
 

@@ -22,6 +22,14 @@ class Bars(NamedTuple):
     evidence: Doubles  # per beat: the log-likelihood ratio of its being a downbeat
 
 
+class Phase(NamedTuple):
+    """Bars as a Result has them."""
+
+    meter: int
+    positions: Ints
+    confidence: float
+
+
 def place_bars(logits: Floats, meter: int | None, settings: Settings) -> Bars | None:
     """`logits` are the beat and downbeat logits at each beat. None for too few beats."""
     if len(logits) < _FEWEST_BEATS:

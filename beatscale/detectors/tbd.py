@@ -1,9 +1,6 @@
 """The transform-domain detector: requantised MDCT lines, with no synthesis filterbank."""
 
-from ..audio.sniff import Media
-from ..features.bitstream import mdct_rows
-from ..features.rows import Features
+from ..features.bitstream import mdct_rows as features
+from ..pipeline import analyse, bars, strength
 
-
-def features(media: Media, start: float, stop: float) -> Features:
-    return mdct_rows(media.layer3("tbd"), start, stop)
+__all__ = ["analyse", "bars", "features", "strength"]

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from .. import cpu
 from ..arrays import Doubles, Floats
 from ..audio.pcm import Decoder, PcmBlock
-from ._kernels import cut_frames, decimate, fft_band_rows
+from ._kernels import cut_frames, fft_band_rows
+from .decimation import Decimator
 from .rows import BAND_ROW, FRAME_RATE, Features, RowGrid
 
 _ONSET_RATE, _ONSET_WINDOW = 22050, 1024 / 22050
@@ -28,28 +29,18 @@ class _Analyser:
     """Decimates a stream of samples to about `target` Hz, and takes spectra of it."""
 
     def __init__(self, rate: float, target: float, seconds: float, start: float) -> None:
-        self._factor = max(round(rate / target), 1)
-        self.rate = rate / self._factor
+        self._decimator = Decimator(rate, target)
+        self.rate = self._decimator.rate
         size = min(_FFT_SIZES, key=lambda size: abs(size - seconds * self.rate))
         self.bin_width = self.rate / size
         window = np.hanning(size + 1)[:-1]
         self._window = np.repeat(window * size / window.sum(), 2).astype(np.float32)
-        reach = 4 * self._factor - 1
-        taps = np.sinc(np.arange(-reach, reach + 2) / self._factor)
-        taps *= np.append(np.kaiser(2 * reach + 1, 5), 0)
-        self._taps = (taps / taps.sum()).astype(np.float32)
-        self._pending = np.zeros((reach, 2), np.float32)
         self._samples = np.zeros((int(self.rate / 2), 2), np.float32)
         self._start = start - len(self._samples) / self.rate
 
     def push(self, samples: Floats) -> Floats:
         """Take more input; returns what it became at the lower rate."""
-        pending = np.concatenate([self._pending, samples])
-        count = max((len(pending) - len(self._taps)) // self._factor + 1, 0)
-        lowered = np.empty((count, 2), np.float32)
-        if count:
-            decimate(cpu.avx2, pending, self._taps, self._factor, lowered)
-        self._pending = pending[count * self._factor :]
+        lowered = self._decimator.push(samples)
         self._samples = np.concatenate([self._samples, lowered])
         return lowered
 

@@ -39,6 +39,11 @@ class Grid(NamedTuple):
         return float(60 * self.counts[near].sum() / lengths[near].sum())
 
 
+class Beats(NamedTuple):
+    times: Doubles
+    grid: Grid | None  # None for fewer than two beats
+
+
 def fit_grid(beats: Doubles, weights: Doubles) -> Grid:
     """`weights`, above 0 and up to 1, say how well each of two or more beats is marked."""
     edges, lines = np.empty(len(beats) + 1, np.int64), np.empty((len(beats), 2))

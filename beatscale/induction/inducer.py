@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..arrays import Doubles
 from ..settings import Settings
 from .click import hold_click
 from .graph import Costs, Path, best_path, make_costs
-from .grid import LONGEST_BREAK, UNMARKED, Grid, fit_grid, steady
+from .grid import LONGEST_BREAK, UNMARKED, Beats, fit_grid, steady
 from .onsets import Onsets
 from .tempo import BARRED, lapse_rates, other_level_rates
 
 _SPARE_LAPSES = 4
 _RANGE_SLACK = 1.005
-
-
-class Beats(NamedTuple):
-    times: Doubles
-    grid: Grid
 
 
 def _fill(onsets: Onsets, path: Path, costs: Costs) -> tuple[Doubles, Doubles]:
@@ -40,7 +33,7 @@ def _fill(onsets: Onsets, path: Path, costs: Costs) -> tuple[Doubles, Doubles]:
     return np.interp(np.arange(len(marks)), places, times), marks
 
 
-def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats | None:
+def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats:
     rates = lapse_rates(onsets, costs.lapses, settings)
     path = best_path(onsets.times, onsets.weights, costs, rates, onsets.rows)
     penalties = other_level_rates(onsets, path, costs.lapses, len(rates))
@@ -53,7 +46,7 @@ def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats | None:
         rates = rates[:, part] + penalties[:, part]
         path = best_path(onsets.times, onsets.weights, costs, rates, onsets.rows)
     if len(path.onsets) < 2:
-        return None
+        return Beats(np.zeros(0), None)
     beats, marks = _fill(onsets, path, costs)
     grid = fit_grid(beats, marks)
     if len(grid.starts) > 1:
@@ -63,13 +56,13 @@ def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats | None:
 
 def induce_beats(
     onsets: Onsets, min_bpm: float, max_bpm: float, settings: Settings
-) -> Beats | None:
-    """None if the onsets make fewer than two beats."""
+) -> Beats:
+    """No beats, unless the onsets make two or more."""
     if len(onsets.times) < 2:
-        return None
+        return Beats(np.zeros(0), None)
     beats = _induce(onsets, make_costs(min_bpm, max_bpm, settings), settings)
     # Edges are lenient, so a tempo just outside the range can pass for its end: then shun that end.
-    if beats is not None and max_bpm > 1.25 * min_bpm:
+    if beats.grid is not None and max_bpm > 1.25 * min_bpm:
         if beats.grid.tempo > max_bpm * _RANGE_SLACK:
             return _induce(onsets, make_costs(min_bpm, max_bpm / 1.12, settings), settings)
         if beats.grid.tempo < min_bpm / _RANGE_SLACK:

@@ -28,7 +28,7 @@ class Feed:
         self._out = np.empty(_ROWS_BYTES, np.uint8)
         self._pending, self._to_skip = b"", 0
         self._ticks = 0  # of audio so far
-        self._started = False
+        self._started = self._after_tag = False
         self.resumed = 0.0  # the time up to which audio had come when sync last locked
 
     @property
@@ -41,6 +41,9 @@ class Feed:
         if header.layer != 3:
             raise FormatError(f"<stream>: is MPEG Layer {'I' * header.layer}, not MP3 (Layer III)")
         info = parse_info_frame(bytes(data[: header.size]), header)
+        if self._started and not (self._reader.take_junk()[0] or self._after_tag):
+            info = None  # as in ffmpeg, it plays as silence unless something stands before it
+        self._after_tag = False
         if info is not None and not self._started:
             self._ticks = -info.skipped_samples * (fields.TICKS_PER_SECOND // header.sample_rate)
         self.resumed = self.time + math.ceil(self._reader.waited / header.size) * header.seconds
@@ -63,6 +66,7 @@ class Feed:
             elif status == fields.TAG and (final or len(data) >= TAG_HEAD_BYTES):
                 self._to_skip = declared_size(bytes(data[:TAG_HEAD_BYTES]))
                 self._reader.take_junk()
+                self._after_tag = True
             elif status != fields.ROWS_FULL:
                 self._pending = bytes(data)
                 return

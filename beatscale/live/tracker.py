@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..options import choice
 from .beat import LATEST, Beat, Follower
 from .feed import Feed
 from .learned import MAX_FRAMES, LearnedFollower
@@ -29,9 +30,7 @@ class Tracker:
     """
 
     def __init__(self, detector: str = "tbd") -> None:
-        if detector not in LIVE_DETECTORS:
-            choices = ", ".join(LIVE_DETECTORS)
-            raise ValueError(f"detector must be one of {choices}, not {detector!r}")
+        choice("detector", detector, LIVE_DETECTORS)
         self._follower: Follower = (
             PredictingFollower() if detector == "wang-2001" else LearnedFollower(detector)
         )

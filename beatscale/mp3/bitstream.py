@@ -84,7 +84,7 @@ def _open(source: SourceLike) -> Iterator[Stream]:
 
 def _granules(stream: Stream, depth: int, lines: int) -> tuple[Doubles, dict[str, NDArray[Any]]]:
     """Every granule's time, and its fields and `lines` by name."""
-    row = np.dtype([("info", fields.CHANNEL_INFO, 2), ("lines", np.float32, (2, lines))])
+    row = fields.granule_row(lines)
     data, times, channels = bytearray(), [np.zeros(0)], 1
     for block in stream.blocks(depth, lines=lines or fields.LINES):
         if block.header.layer == 3:

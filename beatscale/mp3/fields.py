@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,15 @@ CHANNEL_INFO = np.dtype(
         ("count1table_select", "u1"),
     ]
 )
+
+SHORT_BLOCK = 2
+
+
+@functools.cache
+def granule_row(lines: int) -> np.dtype[np.void]:
+    """A row at the depth MDCT; with no lines, at SIDE_INFO."""
+    return np.dtype([("info", CHANNEL_INFO, 2), ("lines", np.float32, (2, lines))])
+
 
 # A granule's window spans its own samples and the next granule's, and the synthesis filterbank
 # delays both by 241 samples.

@@ -6,9 +6,10 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..audio.decoders import open_decoder
 from ..audio.sniff import MP3, Media
-from ..detectors import DETECTORS, pbd
-from ..options import Options, number
+from ..detectors import DEFAULTS, DETECTORS
+from ..options import TIME_BUDGET, Options, choice, number
 from . import costs, machine
 from .costs import Estimate
 
@@ -29,19 +30,15 @@ class Request(NamedTuple):
 class Plan:
     detector: str
     reason: str
-    estimates: dict[str, Estimate]  # of each detector that can read the source
+    estimates: dict[str, Estimate]  # of the default detectors that read it, and the one asked for
     fits: bool  # whether the chosen one is expected to keep the budgets
 
 
 def check_request(
-    detector: str, time_budget: float | None = 2.0, memory_budget: float | None = None
+    detector: str, time_budget: float | None = TIME_BUDGET, memory_budget: float | None = None
 ) -> Request:
-    if detector not in (AUTO, *DETECTORS):
-        raise ValueError(
-            f"detector must be one of {', '.join([AUTO, *DETECTORS])}, not {detector!r}"
-        )
     return Request(
-        detector,
+        choice("detector", detector, [AUTO, *DETECTORS]),
         math.inf if time_budget is None else number("time_budget", time_budget),
         math.inf if memory_budget is None else number("memory_budget", memory_budget),
     )
@@ -89,12 +86,12 @@ def choose(estimates: dict[str, Estimate], request: Request, state: machine.Stat
 def make_plan(media: Media, request: Request, options: Options) -> Plan:
     if request.detector != AUTO and DETECTORS[request.detector].needs_mp3:
         media.layer3(request.detector)
-    whole = (media.stream or pbd.open_decoder(media)).estimated_duration()
+    whole = (media.stream or open_decoder(media)).estimated_duration()
     part = max(min(options.stop, whole) - options.start, 0.0)
     state = machine.current_state()
     estimates = {
         name: costs.estimate(name, media, whole, part, state)
         for name, detector in DETECTORS.items()
-        if media.format == MP3 or not detector.needs_mp3
+        if name in (*DEFAULTS, request.detector) and (media.format == MP3 or not detector.needs_mp3)
     }
     return choose(estimates, request, state)

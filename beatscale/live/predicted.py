@@ -1,0 +1,54 @@
+"""The live "wang-2001". Its search windows confirm a beat up to a beat late, so what is reported
+is the paper's prediction: the last confirmed beat, and whole intervals on from it."""
+
+from __future__ import annotations
+
+import math
+
+from ..detectors import wang_2001
+from ..induction.intervals import MISSED, IntervalModel
+from ..mp3 import fields
+from ..mp3.stream import Block
+from ..options import Options
+from .beat import Beat
+
+
+class PredictingFollower:
+    depth = fields.MDCT
+
+    def __init__(self) -> None:
+        self._model: IntervalModel | None = None
+        self._origin, self._period, self._granules = 0.0, 0.0, 0
+        self._reported = self._horizon = -math.inf  # seconds
+
+    def foresee(self) -> Beat | None:
+        last = self._model and self._model.last
+        if not last:
+            return None
+        interval = last.interval * self._period
+        for k in range(MISSED + 2):
+            time = self._origin + last.granule * self._period + k * interval
+            if time > max(self._reported + 0.6 * interval, self._horizon):
+                return Beat(time, interval, 0, last.confidence)
+        return None
+
+    def _due(self, granules: int) -> list[Beat]:
+        """The beats up to the granule after those that have come."""
+        horizon, beats = self._origin + granules * self._period, []
+        while (beat := self.foresee()) and beat.time <= horizon:
+            self._reported = beat.time
+            beats.append(beat)
+        self._horizon = max(horizon, self._horizon)
+        return beats
+
+    def hear(self, block: Block) -> list[Beat]:
+        rate, beats = block.header.sample_rate, []
+        if self._model is None or self._period != fields.LINES / rate:
+            self._origin = block.start + fields.WINDOW_CENTRE / rate
+            self._period, self._granules = fields.LINES / rate, 0
+            self._model = wang_2001.make_model(self._period, Options())
+        rows = wang_2001.reduce(block)
+        for end, _ in self._model.windows(rows):
+            beats += self._due(end)
+        self._granules += len(rows)
+        return beats + self._due(self._granules)
