@@ -15,7 +15,16 @@ from .detectors import DEFAULTS, DETECTORS, PUBLISHED, read_features
 from .detectors import method as method_of
 from .induction.inducer import induce_beats
 from .induction.onsets import given_onsets
-from .options import MAX_BPM, MIN_BPM, TIME_BUDGET, Options, check_numbers, check_options, choice
+from .options import (
+    MAX_BPM,
+    MIN_BPM,
+    TIME_BUDGET,
+    Options,
+    check_beats,
+    check_numbers,
+    check_options,
+    choice,
+)
 from .probe import AUTO, Plan, check_request
 from .result import Result
 from .settings import Settings
@@ -215,11 +224,7 @@ def find_bars(
     else:
         choice("detector", detector, [AUTO, method])
         detector = method
-    times = check_numbers("beats", beats)
-    if len(times) and not 0 <= times.min() <= times.max() <= limits.MAX_SECONDS:
-        raise ValueError(f"beats must be seconds from 0 to {limits.MAX_SECONDS:g}")
-    if (np.diff(times) < 1e-3).any():
-        raise ValueError("beats must rise, by a millisecond at least")
+    times = check_beats("beats", beats)
     features, name = _read(source, check_request(detector, time_budget, memory_budget), options)
     if late := np.count_nonzero(times > features.duration):
         warning = f"beats past the end of the audio, at {features.duration:.2f} s: {late}"

@@ -83,3 +83,12 @@ def check_numbers(name: str, values: ArrayLike) -> Doubles:
     if array.ndim != 1 or not np.isfinite(array).all():
         raise ValueError(f"{name} must be finite numbers in one dimension")
     return array
+
+
+def check_beats(name: str, values: ArrayLike, latest: float = limits.MAX_SECONDS) -> Doubles:
+    times = check_numbers(name, values)
+    if len(times) and not 0 <= times.min() <= times.max() <= latest:
+        raise ValueError(f"{name} must be seconds from 0 to {latest:g}")
+    if (np.diff(times) < 1e-3).any():
+        raise ValueError(f"{name} must rise, by a millisecond at least")
+    return times

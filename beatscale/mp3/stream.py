@@ -16,7 +16,7 @@ from ..source import Source
 from . import fields
 from .cursor import ANY_NUMBER, Cursor
 from .fields import Counts, Header
-from .xing import DECODER_DELAY, InfoFrame
+from .xing import InfoFrame
 
 _CHUNK_BYTES = 1 << 19  # stays in the processor's cache, and lets Ctrl-C through
 _SAMPLE_BYTES = 1 << 14
@@ -59,6 +59,11 @@ class Stream:
         return stream
 
     @property
+    def span(self) -> tuple[int, int]:
+        """The offsets of the first frame and of the end."""
+        return self._first, self._end
+
+    @property
     def size(self) -> int:
         return self._end - self._first
 
@@ -82,7 +87,7 @@ class Stream:
         frames, holes = Cursor(self.source, self._first, self._end, _CHUNK_BYTES).count_frames()
         return frames - self._has_info_frame, holes
 
-    def _lost_frames(self, hole: int, counts: Counts) -> int:
+    def lost_frames(self, hole: int, counts: Counts) -> int:
         """Junk that replaced frames takes their time with it; junk between frames takes none."""
         if self._bytes_per_lost_frame is None and self._info_fits(self.header.size / 2):
             # The stream is as long as when it was written, so its frame count tells what is gone.
@@ -108,7 +113,7 @@ class Stream:
         if info is not None and (cursor.after_tag or hole):
             cursor.position += header.size  # ffmpeg drops it along with what precedes it
         elif hole and not cursor.after_tag:
-            lost = self._lost_frames(hole, Counts(*cursor.reader.counts()))
+            lost = self.lost_frames(hole, Counts(*cursor.reader.counts()))
             cursor.reader.insert_lost(lost)
         if lost:
             holes.append(f"{lost} frames lost to {hole} bytes of junk at {max(time, 0):.2f} s")
@@ -157,10 +162,7 @@ class Stream:
 
     def _finish(self, cursor: Cursor, time: float, frames: int, holes: list[str]) -> None:
         self.counts = counts = Counts(*cursor.reader.counts())
-        # ffmpeg drops the encoder's padding from the frames that the count says are the last.
-        padding = max(self.info.padding - DECODER_DELAY, 0) if self.info.frames else 0
-        beyond = (frames - self.info.frames) * self.header.samples
-        dropped = 0 if beyond > 0 else max(padding + beyond, 0)
+        dropped = self.info.dropped_samples(frames, self.header)
         self.duration = max(time - dropped / self.header.sample_rate, 0.0)
 
         trailing = cursor.take_junk()[1]

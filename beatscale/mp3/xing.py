@@ -22,6 +22,12 @@ class InfoFrame(NamedTuple):
     def skipped_samples(self) -> int:
         return 0 if self.delay is None else self.delay + DECODER_DELAY
 
+    def dropped_samples(self, frames: int, header: Header) -> int:
+        """ffmpeg drops the encoder's padding from the frames that the count says are the last."""
+        padding = max(self.padding - DECODER_DELAY, 0) if self.frames else 0
+        beyond = (frames - self.frames) * header.samples
+        return 0 if beyond > 0 else max(padding + beyond, 0)
+
 
 def _parse_xing(tag: bytes) -> InfoFrame:
     flags, position = int.from_bytes(tag[4:8], "big"), 8

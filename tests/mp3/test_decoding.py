@@ -1,15 +1,13 @@
 """Our MDCT lines, turned into PCM, against the conformance streams and against mpg123."""
 
-import json
-
 import numpy as np
 import pytest
 
 from beatscale import mp3
+from beatscale.mp3.synthesis import reduce_aliases, synthesise
 
 from ..support import music
 from ..support.frames import split_frames
-from ..support.synthesis import synthesise
 from ..support.tools import EXAMPLE, encode, reference, run
 
 STREAMS = [
@@ -19,15 +17,17 @@ STREAMS = [
 RATES = [8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000]
 
 
-@pytest.fixture(scope="module")
-def constants():
-    return json.loads(reference("mp3/layer3-constants.json").read_text())
+def decode(source):
+    """In steps of 16-bit PCM."""
+    mdct = mp3.mdct(source)
+    samples = synthesise(reduce_aliases(mdct.lines, mdct.block_type, mdct.mixed_block_flag))
+    return np.clip(samples * 32768, -32768, 32767)
 
 
 @pytest.mark.parametrize("name", STREAMS)
-def test_conformance_stream_is_within_two_steps(name, constants):
+def test_conformance_stream_is_within_two_steps(name):
     path = reference(f"mp3/conformance/{name}.bit")
-    ours = synthesise(mp3.mdct(path), constants)
+    ours = decode(path)
     # A reference has one channel for as long as its stream is mono.
     kept = np.ones(ours.shape, bool)
     if name == "l3-he_mode":
@@ -39,8 +39,8 @@ def test_conformance_stream_is_within_two_steps(name, constants):
     assert np.abs(ours[:count] - expected[:count]).max() <= 2
 
 
-def assert_matches_mpg123(data, constants):
-    ours = synthesise(mp3.mdct(data), constants)
+def assert_matches_mpg123(data):
+    ours = decode(data)
     raw = run("mpg123", "-q", "--no-gapless", "-e", "s16", "-s", "-", data=data)
     expected = np.frombuffer(raw, "<i2").reshape(-1, ours.shape[1])
     assert 0 <= len(ours) - len(expected) <= 1152  # it drops a cut last frame
@@ -50,12 +50,12 @@ def assert_matches_mpg123(data, constants):
 
 @pytest.mark.parametrize("rate", RATES)
 @pytest.mark.parametrize("command", ["lame -V 2", "lame -m m -b 48", "ffmpeg -b:a 64k"])
-def test_every_sample_rate_matches_mpg123(rate, command, constants):
+def test_every_sample_rate_matches_mpg123(rate, command):
     if command.startswith("lame"):
         command += f" --resample {rate / 1000}"
     data = encode(music.band(seconds=2, rate=rate).samples, rate, command)
     assert mp3.info(data).sample_rate == rate
-    assert_matches_mpg123(data, constants)
+    assert_matches_mpg123(data)
 
 
 @pytest.mark.parametrize(
@@ -72,8 +72,8 @@ def test_every_sample_rate_matches_mpg123(rate, command, constants):
         "shineenc -b 64 -m",
     ],
 )
-def test_every_mode_matches_mpg123(command, constants):
-    assert_matches_mpg123(encode(music.band(seconds=2).samples, 44100, command), constants)
+def test_every_mode_matches_mpg123(command):
+    assert_matches_mpg123(encode(music.band(seconds=2).samples, 44100, command))
 
 
 @pytest.mark.parametrize("lines", [1, 27, 100, 287, 575])

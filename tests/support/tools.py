@@ -1,8 +1,10 @@
 """Outside programs and reference data. What is missing skips a test, except in CI."""
 
+import doctest
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -10,10 +12,16 @@ import numpy as np
 import pytest
 import soundfile
 
+import beatscale
+
 ROOT = Path(__file__).resolve().parents[2]
 REFERENCE_DATA = Path(os.environ.get("BEATSCALE_DATA", ROOT.parent / "shared"))
 EXAMPLE = ROOT / "examples" / "groove.mp3"
 DETECTORS = ["cbd", "tbd", "pbd"]
+PUBLISHED = [
+    "cbd-2008", "tbd-2008", "pbd-2008", "cbd-huffman", "wang-2001", "davies-2006", "phase-slope",
+]  # fmt: skip
+COMMAND = [sys.executable, "-m", "beatscale"]
 
 
 def missing(reason):
@@ -53,3 +61,10 @@ def ffmpeg_decode(data, rate=None):
         resample = ["-ar", rate] if rate else []
         raw = run("ffmpeg", "-i", path, "-vn", "-ac", 1, *resample, "-f", "f32le", "-")
     return np.frombuffer(raw, "<f4")
+
+
+def run_examples(text, name):
+    names = {"beatscale": beatscale, "np": np}
+    examples = doctest.DocTestParser().get_doctest(text, names, name, None, 0)
+    outcome = doctest.DocTestRunner().run(examples)
+    assert outcome.attempted and not outcome.failed
