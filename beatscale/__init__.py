@@ -1,5 +1,8 @@
 """Beat tracking that reads an MP3's bitstream instead of decoding it. Start with `detect`."""
 
+import importlib
+from typing import TYPE_CHECKING
+
 try:
     from . import mp3
     from .api import beat_strength, detect, detect_samples, find_bars, induce, plan
@@ -14,8 +17,18 @@ from .errors import BeatscaleError, FormatError, LimitError
 from .probe import Estimate, Plan
 from .result import Result, Segment
 
+if TYPE_CHECKING:
+    from .batch import detect_many
+    from .concealment import conceal
+    from .evaluation import evaluate
+    from .formats.exports import export
+    from .formats.id3 import read_tag, write_tag
+    from .live.beat import Beat
+    from .live.tracker import Tracker
+
 __version__ = "0.1.0"
 __all__ = [
+    "Beat",
     "BeatscaleError",
     "Estimate",
     "FormatError",
@@ -23,11 +36,40 @@ __all__ = [
     "Plan",
     "Result",
     "Segment",
+    "Tracker",
     "beat_strength",
+    "conceal",
     "detect",
+    "detect_many",
     "detect_samples",
+    "evaluate",
+    "export",
     "find_bars",
     "induce",
     "mp3",
     "plan",
+    "read_tag",
+    "write_tag",
 ]
+# Loaded on first use: `detect` needs none of these, and its start-up counts.
+_MODULES = {
+    "Beat": ".live.beat",
+    "Tracker": ".live.tracker",
+    "conceal": ".concealment",
+    "detect_many": ".batch",
+    "evaluate": ".evaluation",
+    "export": ".formats.exports",
+    "read_tag": ".formats.id3",
+    "write_tag": ".formats.id3",
+}
+
+if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of them
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

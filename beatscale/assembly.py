@@ -12,7 +12,9 @@ from .induction.grid import Beats, fit_grid
 from .options import Options
 from .result import Result, Segment
 
-_UNRANKED = 0.3  # a beat's weight in the grid where none is known: they stray, and must not split it
+_UNRANKED = (
+    0.3  # a beat's weight in the grid where none is known: they stray, and must not split it
+)
 
 
 class Described(Protocol):

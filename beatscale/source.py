@@ -9,17 +9,12 @@ from collections.abc import Iterator
 from typing import IO, Any, TypeAlias
 
 from . import limits
-from .errors import BeatscaleError, FormatError, LimitError
+from .errors import BeatscaleError, FormatError, LimitError, printable
 
 SourceLike: TypeAlias = "str | os.PathLike[Any] | bytes | bytearray | memoryview | IO[bytes]"
 
 _PIPE_CHUNK = 1 << 18
 _PIPE_BYTES_IN_MEMORY = 1 << 22
-
-
-def printable(name: str) -> str:
-    """`name` with control characters and undecodable bytes escaped, so any terminal can show it."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in name)
 
 
 class Source:

@@ -53,9 +53,7 @@ def _fresh(path: Path, detector: str, calls: int = 1) -> Any:
 def _against_mpg123(songs: list[Path]) -> None:
     rows = []
     for song in songs:
-        rounds = [
-            [_mpg123(song), *(_detect(song, d) for d in DEFAULTS)] for _ in range(ROUNDS + 1)
-        ]
+        rounds = [[_mpg123(song), *(_detect(song, d) for d in DEFAULTS)] for _ in range(ROUNDS + 1)]
         peer, *own = (median(column) for column in zip(*rounds[1:], strict=True))
         cells = [f"1/{peer / t:.1f}" if t < peer else f"{t / peer:.2f}" for t in own]
         cells = [f"{cell} ({1000 * t:.0f} ms)" for cell, t in zip(cells, own, strict=True)]

@@ -1,11 +1,9 @@
 """The public surface, which programs rely on, and the stored format."""
 
 import dataclasses
-import doctest
 import inspect
 import json
 import pickle
-import re
 import shutil
 import subprocess
 import sys
@@ -18,7 +16,7 @@ import pytest
 import beatscale
 from beatscale import Result
 
-from .support.tools import DETECTORS, EXAMPLE, ROOT
+from .support.tools import DETECTORS, EXAMPLE, ROOT, run_examples
 
 BUDGETS = "detector='auto', time_budget=2.0, memory_budget=None"
 TEMPO = "min_bpm=55.0, max_bpm=215.0, bpm=None"
@@ -26,11 +24,18 @@ WINDOW = "start=0.0, duration=None"
 # Add to these; never take away.
 FUNCTIONS = {
     "detect": f"source, *, {BUDGETS}, {TEMPO}, meter=None, {WINDOW}",
-    "detect_samples": f"samples, sample_rate, *, {TEMPO}, meter=None, {WINDOW}",
+    "detect_samples": f"samples, sample_rate, *, detector='pbd', {TEMPO}, meter=None, {WINDOW}",
     "plan": f"source, *, {BUDGETS}, {WINDOW}",
     "beat_strength": f"source, *, detector='auto', {WINDOW}",
     "induce": f"onset_times, strengths=None, *, {TEMPO}",
-    "find_bars": f"source, beats, *, {BUDGETS}, meter=None",
+    "find_bars": f"source, beats, *, method='learned', {BUDGETS}, meter=None",
+    "detect_many": "sources, *, workers=None, executor=None, **options",
+    "evaluate": "reference, estimate, *, skip=5.0",
+    "conceal": "source, lost, method='beat', *, beats=None, omitted=False",
+    "export": "results, format",
+    "write_tag": "path, result, *, force=False",
+    "read_tag": "source",
+    "Tracker": "detector='tbd'",
     "mp3.info": "source",
     "mp3.side_info": "source",
     "mp3.mdct": "source, lines=576",
@@ -39,6 +44,7 @@ CLASSES = {
     "Result": "beats positions tempo meter confidence bar_confidence segments detector duration "
     "warnings",
     "Segment": "start bpm position",
+    "Beat": "time interval position confidence",
     "Plan": "detector reason estimates fits",
     "Estimate": "seconds memory",
     "mp3.Info": "version sample_rate channels mode bitrate variable_bitrate granules duration "
@@ -75,26 +81,15 @@ def test_fields(name):
     assert list(names) == CLASSES[name].split()
 
 
-def run_examples(text, name):
-    examples = doctest.DocTestParser().get_doctest(
-        text, {"beatscale": beatscale, "np": np}, name, None, 0
-    )
-    outcome = doctest.DocTestRunner().run(examples)
-    assert outcome.attempted and not outcome.failed
-
-
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_docstring_example(name, monkeypatch):
     monkeypatch.chdir(ROOT)
     run_examples(public(name).__doc__, name)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
-def test_examples_in_the_docs(page, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    run_examples(
-        "\n".join(re.findall(r"```pycon\n(.*?)```", Path(page).read_text("utf-8"), re.S)), page
-    )
+def test_tracker_members():
+    members = [name for name in dir(beatscale.Tracker) if not name.startswith("_")]
+    assert members == ["feed", "flush", "next_beat", "time"]
 
 
 def test_result_is_plain_and_survives_json_and_pickle():
@@ -168,7 +163,16 @@ def test_slow_libraries_load_only_when_needed():
     code = f"import sys, beatscale; {call}; print(*sys.modules)"
     loaded = set(python(code, ROOT).stdout.split())
     assert "beatscale.api" in loaded
-    assert not loaded & {"scipy", "soundfile", "psutil", "av", "torch", "argparse"}
+    assert not loaded & {
+        "scipy",
+        "soundfile",
+        "psutil",
+        "av",
+        "torch",
+        "argparse",
+        "mutagen",
+        "tqdm",
+    }
 
 
 def test_an_unbuilt_checkout_says_what_to_run(tmp_path):

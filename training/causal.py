@@ -1,4 +1,4 @@
-"""Batches and losses for the causal networks, which tell at each step where in the beat they are."""
+"""Batches and losses for the causal networks, which tell where in the beat they are."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ PHASE_WIDTH = 0.7  # classes
 
 
 def _labelled(example: Example, rng: np.random.Generator) -> list[np.ndarray]:
-    """Rows by step, the head's targets, and where the beats are known. Unknown classes are all 0."""
+    """Rows by step, the head's targets, and where the beats are known. Unknown classes are 0."""
     part = crop(example, FRAMES, rng)
     now = np.arange(GROUP - 1, FRAMES, GROUP)
     targets = np.zeros((len(now), OUTPUTS), np.float32)

@@ -128,7 +128,9 @@ def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], fold
             with torch.no_grad():
                 rng = np.random.default_rng(0)
                 checks = [measure(network.eval(), held_out, even, rng) for _ in range(8)]
-            training, validation = (torch.stack(x).mean(0).numpy().round(4) for x in (recent, checks))
+            training, validation = (
+                torch.stack(x).mean(0).numpy().round(4) for x in (recent, checks)
+            )
             seconds = time.monotonic() - started
             print(
                 f"{run.name} {step + 1}: {training=!s} {validation=!s} {seconds:.0f} s", flush=True

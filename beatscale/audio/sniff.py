@@ -11,7 +11,7 @@ from ..mp3.stream import Stream
 from ..mp3.tags import TagSkipper, audio_end
 from ..source import Source
 
-MP3 = "MP3"
+MP3, UNKNOWN = "MP3", "in no audio format that beatscale knows"
 _WAVE_MPEG_CODES = (0x50, 0x55)
 _MAX_WAVE_CHUNKS = 64
 
@@ -133,4 +133,4 @@ def sniff(source: Source) -> Media:
         raise FormatError(f"{source.name}: holds only tags, and no audio")
     if name := _match(_NOT_AUDIO, head):
         raise FormatError(f"{source.name}: is {name}, not audio")
-    return Media(source, "in no audio format that beatscale knows", start)
+    return Media(source, UNKNOWN, start)

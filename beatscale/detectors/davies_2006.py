@@ -50,7 +50,9 @@ def _with_bars(
     phase, detection = None, found.detection
     if len(beats) > 1 and len(detection.values):
         intervals = np.diff(beats)
-        period = intervals[np.abs(intervals / np.sort(intervals)[len(intervals) // 2] - 1) < 0.2].mean()
+        period = intervals[
+            np.abs(intervals / np.sort(intervals)[len(intervals) // 2] - 1) < 0.2
+        ].mean()
         curve = comb.rectified(detection.values[:, 0])
         meter = options.meter or comb.time_signature(curve, period / detection.period)
         phase = choose_phase(spectral_differences(found.low, beats), meter)
@@ -65,7 +67,9 @@ def analyse(found: Features, name: str, options: Options) -> Result:
     )
     # The paper's tracker runs on through silence at either end.
     sounding = np.flatnonzero(curve > 1e-3 * curve.max(initial=0))
-    frames = frames[(frames > sounding.min(initial=len(curve)) - 4) & (frames < sounding.max(initial=0) + 4)]
+    frames = frames[
+        (frames > sounding.min(initial=len(curve)) - 4) & (frames < sounding.max(initial=0) + 4)
+    ]
     return _with_bars(found, name, within(detection.times(frames), found, options), held, options)
 
 

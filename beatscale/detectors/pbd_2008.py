@@ -1,5 +1,7 @@
 """Zhu and Wang (2008), PCM domain: the transform detector on an FFT, inducing in milliseconds."""
 
+import itertools
+
 import numpy as np
 
 from ..arrays import Floats
@@ -25,7 +27,7 @@ def _energies(frames: Floats, rate: float) -> Floats:
     spectrum = spectra(frames)
     power = np.square(spectrum.real) + np.square(spectrum.imag)
     edges = bin_edges(_EDGES, rate, power.shape[1])
-    bands = [power[:, low:high].sum(axis=1) for low, high in zip(edges, edges[1:], strict=False)]
+    bands = [power[:, low:high].sum(axis=1) for low, high in itertools.pairwise(edges)]
     chords = power.take(bin_edges(_CHORD_HERTZ, rate, power.shape[1]), axis=1, mode="clip")
     return np.column_stack([*bands, chords])
 

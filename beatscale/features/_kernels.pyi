@@ -4,9 +4,7 @@ from numpy.typing import NDArray
 from ..arrays import Bytes, Floats
 
 def side_inputs(avx2: bool, rows: Bytes, silence: int, first: int, out: Floats) -> None: ...
-def harmony_inputs(
-    avx2: bool, rows: Bytes, silence: int, floors: Floats, out: Floats
-) -> None:
+def harmony_inputs(avx2: bool, rows: Bytes, silence: int, floors: Floats, out: Floats) -> None:
     """Fills `floors` too, for band_inputs."""
 
 def band_inputs(avx2: bool, rows: Bytes, floors: Floats, first: int, out: Floats) -> None: ...

@@ -20,9 +20,10 @@ cdef inline float energy(const float *lines, Py_ssize_t count) noexcept nogil:
 
 
 cdef int check_edges(const int64_t[::1] edges, Py_ssize_t bands, Py_ssize_t limit) except -1:
-    if edges.shape[0] != bands + 1 or not all(
-            0 <= edges[b] <= edges[b + 1] <= limit for b in range(bands)):
-        raise ValueError("the edges do not fit")
+    cdef Py_ssize_t b
+    for b in range(bands):
+        if edges.shape[0] != bands + 1 or not 0 <= edges[b] <= edges[b + 1] <= limit:
+            raise ValueError("the edges do not fit")
     return 0
 
 

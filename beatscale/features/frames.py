@@ -22,7 +22,9 @@ class Framing(NamedTuple):
     rate: float  # Hz; the audio is decimated by the whole factor that comes nearest
     window: float  # seconds
     hop: float
-    reduce: Callable[[Floats, float], Floats]  # [history + frame, sample] and their rate to features
+    reduce: Callable[
+        [Floats, float], Floats
+    ]  # [history + frame, sample] and their rate to features
     width: int  # of the features
     history: int = 0  # earlier frames that `reduce` needs
 
@@ -41,7 +43,7 @@ def spectra(frames: Floats) -> NDArray[Any]:
 
 
 def bin_edges(hertz: tuple[float, ...], rate: float, bins: int) -> NDArray[np.int64]:
-    return np.minimum(np.rint(np.array(hertz) * 2 * (bins - 1) / rate), bins).astype(np.int64)
+    return np.asarray(np.rint(np.array(hertz) * 2 * (bins - 1) / rate).clip(0, bins), np.int64)
 
 
 class _Framer:

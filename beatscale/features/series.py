@@ -32,7 +32,7 @@ class Series(NamedTuple):
 
 
 class SeriesGrid:
-    """Collects frames at the rate of the first. After a change of rate, the nearest one stands in."""
+    """Collects frames at the rate of the first. After a change of rate, the nearest stand in."""
 
     def __init__(self, width: int) -> None:
         self._parts = [np.zeros((0, width), np.float32)]
@@ -43,7 +43,10 @@ class SeriesGrid:
             return
         if not self._count:
             self._origin, self._period = time, period
-        first, step = (self._origin + self._count * self._period - time) / period, self._period / period
+        first, step = (
+            (self._origin + self._count * self._period - time) / period,
+            self._period / period,
+        )
         if abs(first) > 0.25 or step != 1:
             places = first + step * np.arange(max(math.ceil((len(values) - 0.5 - first) / step), 0))
             values = values.take(np.rint(places).astype(np.intp), axis=0, mode="clip")
@@ -56,7 +59,12 @@ class SeriesGrid:
 
 
 def granule_series(
-    stream: Stream, depth: int, reduce: Callable[[Block], Floats], width: int, start: float, stop: float
+    stream: Stream,
+    depth: int,
+    reduce: Callable[[Block], Floats],
+    width: int,
+    start: float,
+    stop: float,
 ) -> Series:
     grid = SeriesGrid(width)
     for block in stream.blocks(depth, start, stop):
@@ -75,7 +83,9 @@ def left_lengths(stream: Stream, start: float, stop: float) -> Series:
     return granule_series(stream, fields.SIDE_INFO, reduce, 1, start, stop)
 
 
-def mdct_energies(block: Block, long_edges: tuple[int, ...], short_edges: tuple[int, ...]) -> Floats:
+def mdct_energies(
+    block: Block, long_edges: tuple[int, ...], short_edges: tuple[int, ...]
+) -> Floats:
     """[granule, band], of both channels together. Edges count the lines of one window at 44.1 kHz,
     and keep their frequencies at other rates."""
     rows = block.data.view(fields.granule_row(fields.LINES))

@@ -45,7 +45,8 @@ def hold_click(beats: Doubles, marks: Doubles, grid: Grid) -> tuple[Doubles, Dou
     for anchor in (-counts * grid.periods).argsort().tolist():
         if counts[anchor] < _ANCHOR_BEATS or not free[anchor]:
             continue
-        first, last = click.follow(anchor, *parts[anchor][2:], free)
+        _, _, start, period = parts[anchor]
+        first, last = click.follow(anchor, start, period, free)
         free[first : last + 1] = False
         if last > first:
             span = slice(edges[first], edges[last + 1])

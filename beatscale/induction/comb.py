@@ -57,11 +57,14 @@ def rectified(detection: Floats) -> Doubles:
 
 
 def track(curve: Doubles, shortest: float, longest: float) -> tuple[Doubles, float]:
-    """The beats of a `rectified` curve, and the share of it spent in the context-dependent state."""
+    """The beats of a `rectified` curve, and its share in the context-dependent state."""
     periods = np.arange(round(shortest), round(longest) + 1.0)
     lags = _TEETH * (int(periods[-1]) + 1)
     length = max(FRAME, lags - _TEETH)
-    bank, rayleigh = _filterbank(periods, lags), periods * np.exp(-0.5 * (periods / _LIKELIEST) ** 2)
+    bank, rayleigh = (
+        _filterbank(periods, lags),
+        periods * np.exp(-0.5 * (periods / _LIKELIEST) ** 2),
+    )
     general, beats, context, held = list[float](), list[float](), None, 0
     starts = range(0, len(curve), STEP)
     for start in starts:

@@ -54,9 +54,7 @@ def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats:
     return Beats(steady(beats, marks, grid), grid)
 
 
-def induce_beats(
-    onsets: Onsets, min_bpm: float, max_bpm: float, settings: Settings
-) -> Beats:
+def induce_beats(onsets: Onsets, min_bpm: float, max_bpm: float, settings: Settings) -> Beats:
     """No beats, unless the onsets make two or more."""
     if len(onsets.times) < 2:
         return Beats(np.zeros(0), None)

@@ -19,7 +19,7 @@ _BLUR_SECONDS = 0.015  # bare impulses correlate only where they coincide to the
 
 
 def _viterbi(likelihoods: Doubles, transition: Callable[[int], Doubles]) -> Ints:
-    """`likelihoods` are [step, state], and `transition(step)` the log-odds of [state, last state]."""
+    """`likelihoods` are [step, state]; `transition(step)` gives logs of [state, last state]."""
     logs = np.log(likelihoods / (likelihoods.max(axis=1, keepdims=True) + 1e-30) + 1e-3)
     scores, origins = logs[0], np.zeros(logs.shape, np.int16)
     for step in range(1, len(logs)):

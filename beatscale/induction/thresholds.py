@@ -31,8 +31,8 @@ def peaks_above(values: Floats, thresholds: Doubles, reach: int) -> Ints:
 
 
 def converge(places: Doubles, weights: Doubles, gap: float, fewest: int) -> Doubles:
-    """The weighted mean of each cluster of `fewest` or more places. Those under `gap` apart cluster,
-    so the means keep the onset property."""
+    """The weighted mean of each cluster of `fewest` or more places. Those under `gap` apart
+    cluster, so the means keep the onset property."""
     order = places.argsort()
     places, weights = places[order], weights[order]
     cluster = np.cumsum(np.diff(places, prepend=places[:1]) >= gap)

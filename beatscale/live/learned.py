@@ -33,7 +33,9 @@ class PulseSettings(NamedTuple):
     phase_weight: float = 0.1
     tempo_weight: float = 0.05
     position_weight: float = 0.1
-    drift: float = 0.15  # the chance, on each beat, of a period one frame longer, and of one shorter
+    drift: float = (
+        0.15  # the chance, on each beat, of a period one frame longer, and of one shorter
+    )
     renewal: float = 1e-4  # the chance, at each step, of any new tempo and phase
     lock: float = 0.45  # the confidence at which beats start to be reported
     unlock: float = 0.25  # and at which they stop

@@ -20,8 +20,10 @@ class Tracker:
 
     Example:
         >>> tracker = beatscale.Tracker()
+        >>> beats = []
         >>> with open("examples/groove.mp3", "rb") as file:
-        ...     beats = [b for chunk in iter(lambda: file.read(1000), b"") for b in tracker.feed(chunk)]
+        ...     while chunk := file.read(1000):
+        ...         beats += tracker.feed(chunk)
         >>> round(60 / beats[-2].interval / 10)
         12
 

@@ -36,7 +36,9 @@ def make_layer(shape: LayerShape, values: Floats) -> Layer:
     largest = max(np.abs(weights).sum(axis=(1, 2)).max() + 1, 2 * np.abs(weights).max())
     shift = int(math.log2(2**16 / (largest + np.abs(bias).max() * UNIT / 2**15)))
     packed = _aligned(weights.size)
-    pairs = np.rint(weights * 2**shift).reshape(-1, _KERNEL_WIDTH, shape.taps * shape.inputs // 2, 2)
+    pairs = np.rint(weights * 2**shift).reshape(
+        -1, _KERNEL_WIDTH, shape.taps * shape.inputs // 2, 2
+    )
     packed.reshape(len(pairs), -1, _KERNEL_WIDTH, 2)[:] = pairs.transpose(0, 2, 1, 3)
     start = np.rint((bias * UNIT + 0.5) * 2**shift).astype(np.int32)  # the half makes it round
     accumulate = shape.name in ("group", "up")

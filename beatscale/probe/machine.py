@@ -61,6 +61,12 @@ def measure_speed() -> Speed:
     )
 
 
+def usable_cores() -> int:
+    """Those that this process may run on, within a container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cores or 1, cgroup.read_limits().cores))
+
+
 def _load_and_memory() -> tuple[float, float]:
     # Importing psutil takes longer than cbd on a song, so Linux is asked directly.
     words = cgroup.read_words("/proc/meminfo")

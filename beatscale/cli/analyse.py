@@ -1,0 +1,78 @@
+"""Find the beats, bars and tempo of MP3s without decoding them."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from typing import Any
+
+from .. import __version__
+from ..api import detect
+from ..errors import BeatscaleError, describe, printable
+from ..result import Result
+from .common import add_detect_options, complain, detect_options, source_of, warn
+
+EXAMPLES = """\
+commands, each with its own --help:
+  scan      analyse whole folders on all cores, into a file that a later scan resumes
+  export    turn a scan's file into another format
+  tag       write the tempo and the beats into ID3 tags
+  eval      score beats against annotations
+  plot      draw beat strength, beats, bars and tempo
+  click     write the music with a click on each beat
+  live      print the beats of a stream as it plays
+  conceal   decode an MP3 and fill in its lost frames
+
+examples:
+  beatscale song.mp3                        tempo, meter, confidence and detector
+  beatscale song.mp3 --json                 the whole result, with every beat
+  beatscale song.mp3 --format midi -o song.mid
+  beatscale *.mp3 --format rekordbox -o collection.xml
+  beatscale set.mp3 --start 600 --duration 60 --min-bpm 120
+  cat song.mp3 | beatscale -
+
+exit status: 0 all files were analysed, 1 some were not, 2 wrong usage"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", metavar="FILE", help="an audio file, or - for standard input")
+    add("--json", dest="format", action="store_const", const="json", help="as --format json")
+    add("--format", help="json, beats, csv, audacity, jams, rekordbox or midi")
+    add("-o", "--output", metavar="OUT", help="a file, or a folder for a file of each input")
+    add("--version", action="version", version=f"beatscale {__version__}")
+    add_detect_options(parser)
+
+
+def _summary(result: Result) -> str:
+    tempo = "none" if result.tempo is None else f"{result.tempo:.2f} BPM"
+    return (
+        f"tempo {tempo}, meter {result.meter or 'unknown'}, "
+        f"confidence {result.confidence:.2f}, detector {result.detector}"
+    )
+
+
+def _results(
+    paths: list[str], options: dict[str, Any], failed: list[str]
+) -> Iterator[tuple[str, Result]]:
+    for path in paths:
+        try:
+            result = detect(source_of(path), **options)
+        except (BeatscaleError, OSError) as error:
+            complain(describe(error, path))
+            failed.append(path)
+        else:
+            warn(path, result)
+            yield path, result
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    failed: list[str] = []
+    results = _results(arguments.files, detect_options(arguments), failed)
+    if arguments.format is None and arguments.output is None:
+        for path, result in results:
+            print(f"{printable(path)}: {_summary(result)}", flush=True)
+        return not failed
+    from .export import write_all
+
+    return write_all(results, arguments, arguments.files, len(arguments.files) > 1) and not failed

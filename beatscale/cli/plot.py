@@ -1,0 +1,92 @@
+"""Draw beat strength, beats, bars and tempo. Needs the plot extra."""
+
+from __future__ import annotations
+
+import argparse
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..api import beat_strength, detect
+from ..detectors import DEFAULTS
+from ..errors import printable
+from ..result import Result
+from ..source import SourceLike
+from . import common
+
+EXAMPLES = """\
+examples:
+  beatscale plot song.mp3 song.png
+  beatscale plot song.mp3 song.svg --detector all --start 60 --duration 20"""
+
+_ALL = "all"
+_COLOURS = ("#1f77b4", "#2a9d5c", "#8c56b5")
+_MOST_NUMBERS = 80  # beats whose positions fit across the picture
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_input_and_output(parser, "OUT.png")
+    common.add_detect_options(parser, _ALL)
+
+
+def _draw_beats(
+    axes: Any, audio: SourceLike, result: Result, window: dict[str, Any], colour: str
+) -> None:
+    times, values = beat_strength(audio, detector=result.detector, **window)
+    few = len(result.beats) <= _MOST_NUMBERS
+    axes.fill_between(times, values, color=colour, linewidth=0.5, label="beat strength")
+    axes.vlines(
+        result.beats, 0 if few else 1.02, 1.08, "#888888", linewidth=0.6, zorder=0, label="beat"
+    )
+    axes.vlines(
+        result.downbeats, 0 if few else 1.02, 1.22, "#c0392b", linewidth=1.1, zorder=0, label="bar"
+    )
+    for time, position in zip(result.beats, result.positions, strict=True) if few else ():
+        axes.annotate(position or "", (time, 1.09), (2, 0), textcoords="offset points", fontsize=7)
+    tempo = "no beat" if result.tempo is None else f"{result.tempo:.2f} BPM"
+    title = f"{tempo}, meter {result.meter or 'unknown'}, confidence {result.confidence:.2f}"
+    axes.set_title(f"{result.detector}: {title}", loc="left", fontsize=10)
+    axes.set(ylim=(0, 1.25), yticks=[0, 1], ylabel="strength")
+
+
+def _draw_tempo(axes: Any, results: list[Result]) -> None:
+    for result, colour in zip(results, _COLOURS, strict=False):
+        if result.segments:
+            axes.plot(result.beats[1:], 60 / np.diff(result.beats), ".", color=colour, markersize=3)
+            edges = [*(segment.start for segment in result.segments), result.beats[-1]]
+            axes.stairs([s.bpm for s in result.segments], edges, baseline=None, color=colour)
+    low, high = axes.get_ylim()
+    margin = max(10 - (high - low), 0) / 2  # or jitter would look like a change of tempo
+    axes.set_title("tempo from beat to beat, and of the grid", loc="left", fontsize=10)
+    axes.set(ylim=(max(low - margin, 0), high + margin), ylabel="BPM", xlabel="seconds")
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    output, options = common.output_of(arguments), common.detect_options(arguments)
+    names = DEFAULTS if options.pop("detector", None) == _ALL else [arguments.detector]
+    figure = common.import_extra("matplotlib.figure", "plot").Figure(
+        figsize=(10, 2 + 1.4 * len(names)), layout="constrained"
+    )
+    kind, kinds = Path(output).suffix.lower()[1:] or "png", ("png", "svg", "pdf", "jpg")
+    if kind not in kinds:
+        raise ValueError(f"{output}: the picture's suffix must be one of {', '.join(kinds)}")
+    *rows, last = figure.subplots(len(names) + 1, sharex=True)
+    window = {"start": arguments.start, "duration": arguments.duration}
+    with common.rereadable(arguments.file) as audio:
+        results = [detect(audio, detector=name, **options) for name in names]
+        for axes, result, colour in zip(rows, results, _COLOURS, strict=False):
+            _draw_beats(axes, audio, result, window, colour)
+    common.warn(arguments.file, results[0])
+    _draw_tempo(last, results)
+    stop = min(arguments.start + (arguments.duration or np.inf), results[0].duration)
+    last.set_xlim(arguments.start, max(stop, arguments.start + 0.1))
+    figure.suptitle(printable(Path(arguments.file).name), parse_math=False)
+    figure.legend(
+        *rows[0].get_legend_handles_labels(), loc="upper right", ncols=3, frameon=False, fontsize=9
+    )
+    with common.open_output(output) as out, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # of the name, which the font lacks
+        figure.savefig(out, format=kind, dpi=100)
+    return True

@@ -1,0 +1,34 @@
+"""librosa's hints on the tempo, as options of `detect`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..options import number
+
+START_BPM, TIGHTNESS = 120.0, 100
+_REACH = 1.5  # a little over half an octave, so that some metrical level is always inside
+
+
+def tempo_options(
+    *,
+    start_bpm: float = START_BPM,
+    bpm: Any = None,
+    tightness: float = TIGHTNESS,
+    onset_envelope: object = None,
+    prior: object = None,
+) -> dict[str, Any]:
+    for name, given, reason in [
+        ("onset_envelope", onset_envelope is not None, "give y, or use beatscale.induce on onsets"),
+        ("prior", prior is not None, "give start_bpm"),
+        ("tightness", tightness != TIGHTNESS, "its tracker has no such setting"),
+        ("a bpm that varies", np.size(bpm) != 1, "give one number, or none"),
+    ]:
+        if given:
+            raise ValueError(f"beatscale cannot honour {name}: {reason}")
+    if bpm is not None:
+        return {"bpm": np.asarray(bpm).item()}
+    guess = number("start_bpm", np.asarray(start_bpm).item(), 15, 400)
+    return {} if guess == START_BPM else {"min_bpm": guess / _REACH, "max_bpm": guess * _REACH}

@@ -1,0 +1,44 @@
+"""JAMS 0.3: a beat annotation and a tempo annotation."""
+
+from __future__ import annotations
+
+import json
+from pathlib import PurePath
+from typing import Any
+
+from .. import __version__
+from ..errors import printable
+from ..result import Result
+
+
+def _annotation(result: Result, namespace: str, rows: list[tuple[float, float, Any]]) -> Any:
+    return {
+        "namespace": namespace,
+        "time": 0.0,
+        "duration": result.duration,
+        "annotation_metadata": {
+            "annotation_tools": f"beatscale {__version__}, detector {result.detector}",
+            "data_source": "program",
+        },
+        "data": [
+            {"time": time, "duration": length, "value": value, "confidence": result.confidence}
+            for time, length, value in rows
+        ],
+        "sandbox": {},
+    }
+
+
+def write_jams(path: str | None, result: Result) -> bytes:
+    pairs = zip(result.beats.tolist(), result.positions.tolist(), strict=True)
+    beats = [(time, 0.0, position or None) for time, position in pairs]
+    tempo = [] if result.tempo is None else [(0.0, result.duration, result.tempo)]
+    document = {
+        "file_metadata": {
+            "title": printable(PurePath(path or "").stem),
+            "duration": result.duration,
+            "jams_version": "0.3.4",
+        },
+        "annotations": [_annotation(result, "beat", beats), _annotation(result, "tempo", tempo)],
+        "sandbox": {},
+    }
+    return json.dumps(document, indent=1).encode() + b"\n"

@@ -1,0 +1,63 @@
+"""Rekordbox's XML: a collection whose tracks have a TEMPO mark for each segment."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from urllib.parse import quote
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from .. import __version__
+from ..errors import printable
+from ..result import Result
+
+_DRIFT = 0.005  # seconds
+
+
+def _bpm(bpm: float, seconds: float) -> str:
+    """Two decimals, as Rekordbox writes, unless the grid would drift for want of more."""
+    return f"{bpm:.2f}" if abs(round(bpm, 2) / bpm - 1) * seconds < _DRIFT else f"{bpm:.4f}"
+
+
+def _track(number: int, path: str, result: Result) -> Element:
+    absolute = Path(os.path.abspath(path))  # noqa: PTH100 (links stay as the user has them)
+    location = quote(os.fsencode(absolute.as_posix().lstrip("/")), safe="/:")
+    track = Element(
+        "TRACK",
+        TrackID=str(number),
+        Name=printable(absolute.stem),
+        TotalTime=str(round(result.duration)),
+        AverageBpm=f"{result.tempo or 0:.2f}",
+        Location=f"file://localhost/{location}",
+    )
+    ends = [*(segment.start for segment in result.segments[1:]), result.duration]
+    for (start, bpm, position), end in zip(result.segments, ends, strict=False):
+        SubElement(
+            track,
+            "TEMPO",
+            Inizio=f"{start:.3f}",
+            Bpm=_bpm(bpm, end - start),
+            Metro=f"{result.meter or 4}/4",
+            Battito=str(position or 1),
+        )
+    return track
+
+
+def write_rekordbox(tracks: Iterable[tuple[str | None, Result]]) -> Iterator[bytes]:
+    root = Element("DJ_PLAYLISTS", Version="1.0.0")
+    SubElement(root, "PRODUCT", Name="beatscale", Version=__version__, Company="")
+    collection = SubElement(root, "COLLECTION")
+    folder = SubElement(SubElement(root, "PLAYLISTS"), "NODE", Type="0", Name="ROOT", Count="1")
+    playlist = SubElement(folder, "NODE", Name="beatscale", Type="1", KeyType="0")
+    for number, (path, result) in enumerate(tracks, 1):
+        if path is None:
+            raise ValueError(
+                "the format rekordbox needs the audio file's path: give {path: result}"
+            )
+        collection.append(_track(number, path, result))
+        SubElement(playlist, "TRACK", Key=str(number))
+    for element in (collection, playlist):
+        element.set("Entries", str(len(collection)))
+    indent(root)
+    yield tostring(root, "UTF-8", xml_declaration=True) + b"\n"

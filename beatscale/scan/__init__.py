@@ -1,0 +1,1 @@
+"""Scan folders into a file of JSON lines that a later scan resumes."""
