@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import functools
 import os
-import subprocess
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -28,30 +26,19 @@ class Run(NamedTuple):
     seconds: float  # of processor time per clip
 
 
-def _encode(clip: Path, mp3: Path) -> None:
-    wav = subprocess.run(["ffmpeg", "-i", clip, "-f", "wav", "-"], capture_output=True, check=True)
-    mp3.with_suffix(".wav").write_bytes(wav.stdout)
-    command = ["lame", "--quiet", "--resample", "44.1", "-b", "128", mp3.with_suffix(".wav"), mp3]
-    subprocess.run(command, check=True)  # type: ignore[arg-type]
-
-
 def _processor_time() -> float:
     """Of this process and the programs that it has run."""
     return time.process_time() + os.times().children_user + os.times().children_system
 
 
 def _run(tracker: Tracker, clips: list[Path]) -> Run:
-    files = [common.cached(f"test/{c.stem}.mp3", functools.partial(_encode, c)) for c in clips]
+    files = [common.encoded(clip) for clip in clips]
     tracker(files[0])
     start = _processor_time()
     tracked = [tracker(path) for path in files]
     elapsed = _processor_time() - start
     scores = [common.score(c.with_suffix(".beats"), t) for c, t in zip(clips, tracked, strict=True)]
     return Run(tracked, np.array(scores), elapsed / len(clips))
-
-
-def _mean(scores: np.ndarray) -> list[float]:
-    return [float(np.nanmean(c)) if np.isfinite(c).any() else np.nan for c in scores.T]
 
 
 def _plot(runs: dict[str, Run], path: Path) -> None:
@@ -90,12 +77,12 @@ def main() -> None:
     parser.add_argument("--peers", action="store_true", help="needs the benchmark extra and aubio")
     parser.add_argument("--plot", type=Path, help="write accuracy against time to this picture")
     arguments = parser.parse_args()
-    clips = sorted((arguments.corpus / "test").glob("*.flac"))
+    clips = common.test_clips(arguments.corpus)
     runs = {name: _run(common.ours(name), clips) for name in DEFAULTS}
     if arguments.peers:
         runs.update({name: _run(make(), clips) for name, make in PEERS.items()})
 
-    rows = [[name, *_mean(r.scores), f"{1000 * r.seconds:.1f}"] for name, r in runs.items()]
+    rows = [[name, *common.means(r.scores), f"{1000 * r.seconds:.1f}"] for name, r in runs.items()]
     table(f"{len(clips)} test clips", ["", *MEASURES, "ms per clip"], rows)
     genres = np.array([clip.stem.split("_")[0] for clip in clips])
     rows = [
@@ -116,7 +103,7 @@ def main() -> None:
         ["", "", "0-0.3", "0.3-0.6", "0.6-0.8", "0.8-1"],
         rows,
     )
-    songs = sorted((arguments.corpus / "songs").glob("*.mp3"))
+    songs = common.songs(arguments.corpus)
     header = ["", "", "tempo / reference", "segments", "one level", "F", "AMLt"]
     table("Whole songs", header, [_song_row(song, name) for song in songs for name in DEFAULTS])
     if arguments.plot:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import functools
+import subprocess
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -42,6 +44,42 @@ def cached(name: str, make: Callable[[Path], object]) -> Path:
     return path
 
 
+def _encode(clip: Path, mp3: Path) -> None:
+    wav = subprocess.run(["ffmpeg", "-i", clip, "-f", "wav", "-"], capture_output=True, check=True)
+    mp3.with_suffix(".wav").write_bytes(wav.stdout)
+    command = ["lame", "--quiet", "--resample", "44.1", "-b", "128", mp3.with_suffix(".wav"), mp3]
+    subprocess.run(command, check=True)  # type: ignore[arg-type]
+
+
+def encoded(clip: Path) -> Path:
+    """The clip as the MP3 that is scored."""
+    return cached(f"{clip.parent.name}/{clip.stem}.mp3", functools.partial(_encode, clip))
+
+
+def converted(source: Path, name: str, options: str) -> Path:
+    def convert(out: Path) -> None:
+        command = ["ffmpeg", "-v", "error", "-y", "-i", str(source), *options.split(), str(out)]
+        subprocess.run(command, check=True)
+
+    return cached(name, convert)
+
+
+def test_clips(corpus: Path) -> list[Path]:
+    return sorted((corpus / "test").glob("*.flac"))
+
+
+def songs(corpus: Path) -> list[Path]:
+    return sorted((corpus / "songs").glob("*.mp3"))
+
+
+def mpg123_seconds(path: Path) -> float:
+    return seconds(lambda: subprocess.run(["mpg123", "-q", "-t", path], check=True))
+
+
+def ratio(own: float, peer: float) -> str:
+    return f"1/{peer / own:.1f}" if own < peer else f"{own / peer:.2f}"
+
+
 def ours(detector: str) -> Callable[[Path], Tracked]:
     def track(path: Path) -> Tracked:
         result = beatscale.detect(path, detector=detector)
@@ -61,6 +99,10 @@ def score(annotation: Path, tracked: Tracked, delay: float = 0.0) -> np.ndarray:
     if not tracked.finds_bars:
         scores[3] = np.nan
     return scores
+
+
+def means(scores: np.ndarray) -> list[float]:
+    return [float(np.nanmean(c)) if np.isfinite(c).any() else np.nan for c in scores.T]
 
 
 def seconds(job: Callable[[], object]) -> float:

@@ -52,7 +52,7 @@ def _scores(clip: Path, name: str) -> list[float]:
 
 
 def main() -> None:
-    clips = sorted((common.parser(__doc__).parse_args().corpus / "test").glob("*.flac"))
+    clips = common.test_clips(common.parser(__doc__).parse_args().corpus)
     means = {name: np.mean([_scores(clip, name) for clip in clips], axis=0) for name in ENCODINGS}
     base = next(iter(means.values()))
     rows = [

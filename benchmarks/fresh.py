@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 
-def _bytes(field: str) -> int:
+def status_bytes(field: str) -> int:
     return 1024 * int(re.findall(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[0])
 
 
@@ -20,7 +20,7 @@ def main(path: str, detector: str, calls: str) -> None:
     start = time.perf_counter()
     import beatscale
 
-    imported, before, times = time.perf_counter() - start, _bytes("VmRSS"), []
+    imported, before, times = time.perf_counter() - start, status_bytes("VmRSS"), []
     for _ in range(int(calls)):
         start = time.perf_counter()
         try:
@@ -28,7 +28,9 @@ def main(path: str, detector: str, calls: str) -> None:
         except beatscale.BeatscaleError as error:
             print(error, file=sys.stderr)
         times.append(time.perf_counter() - start)
-    print(json.dumps({"import": imported, "calls": times, "memory": _bytes("VmHWM") - before}))
+    print(
+        json.dumps({"import": imported, "calls": times, "memory": status_bytes("VmHWM") - before})
+    )
 
 
 if __name__ == "__main__":

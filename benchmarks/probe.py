@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import functools
-import subprocess
-from pathlib import Path
 from statistics import median
 
 import beatscale
@@ -27,15 +25,11 @@ CONVERSIONS = {
 }
 
 
-def _convert(song: Path, options: str, out: Path) -> None:
-    subprocess.run(["ffmpeg", "-v", "error", "-y", "-i", song, *options.split(), out], check=True)
-
-
 def main() -> None:
-    song = min((common.parser(__doc__).parse_args().corpus / "songs").glob("*.mp3"))
+    song = common.songs(common.parser(__doc__).parse_args().corpus)[0]
     rows = []
     for name, options in CONVERSIONS.items():
-        path = common.cached(name, functools.partial(_convert, song, options))
+        path = common.converted(song, name, options)
         estimates, cells = beatscale.plan(path).estimates, dict.fromkeys(DEFAULTS, "")
         for detector, estimate in estimates.items():
             job = functools.partial(beatscale.detect, path, detector=detector)

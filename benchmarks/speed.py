@@ -16,7 +16,7 @@ import beatscale
 from beatscale.detectors import DEFAULTS
 
 from . import common, stages
-from .common import seconds, table
+from .common import mpg123_seconds, ratio, seconds, table
 from .peers import PEERS
 
 ROUNDS = 7
@@ -40,10 +40,6 @@ def _detect(path: Path, detector: str) -> float:
     return seconds(lambda: beatscale.detect(path, detector=detector))
 
 
-def _mpg123(path: Path) -> float:
-    return seconds(lambda: _run("mpg123", "-q", "-t", path))
-
-
 def _fresh(path: Path, detector: str, calls: int = 1) -> Any:
     return json.loads(
         _run(sys.executable, "-m", "benchmarks.fresh", path.resolve(), detector, calls)
@@ -53,10 +49,11 @@ def _fresh(path: Path, detector: str, calls: int = 1) -> Any:
 def _against_mpg123(songs: list[Path]) -> None:
     rows = []
     for song in songs:
-        rounds = [[_mpg123(song), *(_detect(song, d) for d in DEFAULTS)] for _ in range(ROUNDS + 1)]
+        rounds = [
+            [mpg123_seconds(song), *(_detect(song, d) for d in DEFAULTS)] for _ in range(ROUNDS + 1)
+        ]
         peer, *own = (median(column) for column in zip(*rounds[1:], strict=True))
-        cells = [f"1/{peer / t:.1f}" if t < peer else f"{t / peer:.2f}" for t in own]
-        cells = [f"{cell} ({1000 * t:.0f} ms)" for cell, t in zip(cells, own, strict=True)]
+        cells = [f"{ratio(t, peer)} ({1000 * t:.1f} ms)" for t in own]
         rows.append([song.stem, f"{1000 * peer:.0f} ms", *cells])
     table("Time against mpg123", ["", "mpg123", *DEFAULTS], rows)
 
@@ -104,9 +101,9 @@ def _mixes(songs: list[Path]) -> None:
             run = _fresh(mix, name)
             per_minute = (before + sum(_detect(song, name) for song in songs)) / 2 / length
             estimate = beatscale.plan(mix).estimates[name].memory / 1e6
-            ratio = run["calls"][0] / minutes / per_minute
+            growth = run["calls"][0] / minutes / per_minute
             rows.append(
-                [minutes, name, f"{ratio:.2f}", f"{run['memory'] / 1e6:.0f}", f"{estimate:.0f}"]
+                [minutes, name, f"{growth:.2f}", f"{run['memory'] / 1e6:.0f}", f"{estimate:.0f}"]
             )
     table(
         "Long mixes", ["minutes", "", "time per minute against a song's", "MB", "MB planned"], rows
@@ -130,7 +127,7 @@ def _peers(song: Path) -> None:
         tracker(common.ROOT / "examples" / "groove.mp3")
         own, peer = (
             seconds(functools.partial(tracker, song)),
-            median(_mpg123(song) for _ in range(3)),
+            median(mpg123_seconds(song) for _ in range(3)),
         )
         rows.append([name, f"{own:.1f}", f"{own / peer:.1f}"])
     table(f"Peers on {song.stem}", ["", "seconds", "against mpg123"], rows)
@@ -159,7 +156,7 @@ def main() -> None:
     parser = common.parser(__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     arguments = parser.parse_args()
-    songs = sorted((arguments.corpus / "songs").glob("*.mp3"))
+    songs = common.songs(arguments.corpus)
     longest = max(songs, key=lambda song: song.stat().st_size)
     jobs = {
         "ratios": lambda: _against_mpg123(songs),

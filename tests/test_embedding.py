@@ -32,8 +32,9 @@ def test_signature_and_example():
 
 def test_it_returns_what_librosa_does():
     for options, scale in [
-        ({}, 512 / 22050), ({"units": "time"}, 1), ({"units": "samples", "hop_length": 256}, 1 / 22050),
-        ({"bpm": 123.0}, 512 / 22050), ({"sparse": False}, None), ({"y": 0 * Y}, None),
+        ({}, 512 / 22050), ({"units": "time"}, 1), ({"bpm": 123.0}, 512 / 22050),
+        ({"units": "samples", "hop_length": 256}, 1 / 22050),
+        ({"sparse": False}, None), ({"y": 0 * Y}, None),
     ]:  # fmt: skip
         ours, theirs = (f(**{"y": Y, **options}) for f in (beat_track, librosa.beat.beat_track))
         assert (type(ours[0]), np.shape(ours[0])) == (type(theirs[0]), np.shape(theirs[0]))

@@ -1,4 +1,4 @@
-"""Make the examples, train the three networks, calibrate them, and install the weights."""
+"""Make the examples, train the networks, calibrate them, and install the weights."""
 
 from __future__ import annotations
 
@@ -7,12 +7,24 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
+
 from beatscale.detectors import DEFAULTS
 from beatscale.network.model import WEIGHTS
 
-from . import calibrate, dataset, runs
+from . import calibrate, causal_tuning, dataset, runs
 from .data.examples import make_examples
+from .fit import Run
 from .scoring import MEASURES
+
+
+def _report(name: str, scores: np.ndarray) -> None:
+    print(name, "on validation:", dict(zip(MEASURES, scores.round(3).tolist(), strict=True)))
+
+
+def _write(work: Path, name: str, settings: dict[str, object]) -> None:
+    shutil.copy(work / "runs" / f"{name}.npy", WEIGHTS)
+    Path(WEIGHTS, f"{name}.json").write_text(json.dumps(settings, indent=2) + "\n")
 
 
 def install(work: Path, detector: str) -> None:
@@ -20,11 +32,17 @@ def install(work: Path, detector: str) -> None:
     music = calibrate.cases_of(dataset.load(work, "validation", detector), network)
     beatless = calibrate.cases_of(dataset.load(work, "validation_beatless", detector), network)
     fit = calibrate.tune(music)
-    scores = calibrate.mean_scores(music, fit).round(3).tolist()
-    print(detector, "on validation:", dict(zip(MEASURES, scores, strict=True)))
+    _report(detector, calibrate.mean_scores(music, fit))
     fit = calibrate.fit_confidence(music + beatless, fit)
-    shutil.copy(work / "runs" / f"{detector}.npy", WEIGHTS)
-    Path(WEIGHTS, f"{detector}.json").write_text(json.dumps(fit._asdict(), indent=2) + "\n")
+    _write(work, detector, fit._asdict())
+
+
+def install_live(work: Path, run: Run) -> None:
+    values = np.load(work / "runs" / f"{run.name}.npy").astype(np.float32)
+    cases = causal_tuning.hear(dataset.load(work, "validation", run.detector), run.detector, values)
+    fit = causal_tuning.tune(cases)
+    _report(run.name, causal_tuning.mean_scores(cases, fit))
+    _write(work, run.name, fit._asdict())
 
 
 def main() -> None:
@@ -37,6 +55,9 @@ def main() -> None:
         runs.train(arguments.work, run)
     for detector in DEFAULTS:
         install(arguments.work, detector)
+    for run in runs.RUNS:
+        if run.live:
+            install_live(arguments.work, run)
 
 
 if __name__ == "__main__":

@@ -31,10 +31,9 @@ class Example:
         return np.asarray((self.beats - self.features.origin) * FRAME_RATE)
 
 
-def read_features(path: Path, detector: str) -> Features:
+def read_features(path: Path, detector: str) -> Any:
     with open_source(path) as source:
-        features: Features = detectors.read_features(detector, sniff(source), 0.0, math.inf)
-    return features
+        return detectors.read_features(detector, sniff(source), 0.0, math.inf)
 
 
 def cached_features(path: Path, detector: str, cache: Path) -> Features:

@@ -9,7 +9,7 @@ from .zhu_wang import Constants, induce_granules, onsets, strength
 
 __all__ = ["analyse", "features", "strength"]
 
-PAPER = Constants(factor=1.1)
+PAPER = Constants(factor=1.05)
 
 
 def analyse(series: Series, name: str, options: Options, constants: Constants = PAPER) -> Result:

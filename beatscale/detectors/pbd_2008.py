@@ -16,7 +16,7 @@ from .zhu_wang import BANDS, Constants, band_onsets, bars, strength, with_bars
 
 __all__ = ["analyse", "bars", "features", "strength"]
 
-PAPER = Constants(factor=1.5)
+PAPER = Constants(factor=1.5, fewest_bands=3)
 _SHORTEST, _LONGEST = 0.375, 0.923
 _COARSE_BIN, _SLACK = 50, 25  # milliseconds
 _EDGES = (0.0, 115.0, 957.0, 3254.0, 22050.0)

@@ -12,7 +12,7 @@ from .zhu_wang import BANDS, Constants, band_onsets, bars, induce_granules, stre
 
 __all__ = ["analyse", "bars", "features", "strength"]
 
-PAPER = Constants(factor=1.5)
+PAPER = Constants(factor=2.0)
 _LONG_EDGES, _SHORT_EDGES = (0, 3, 25, 85, 576), (0, 1, 9, 29, 192)
 _CHORD_LINES = 27  # up to 1 kHz; our short blocks are already in the paper's order
 

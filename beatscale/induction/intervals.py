@@ -21,7 +21,7 @@ class Constants(NamedTuple):
 
     first_window: float = 25  # 325 ms
     cluster: float = 4
-    least_ratio: float = 2.5  # of a candidate's energy to its window's mean (EMR)
+    least_ratio: float = 1.5  # of a candidate's energy to its window's mean (EMR)
     least_energy: float = 1e-9
     least_confidence: float = 0.9
 

@@ -48,7 +48,9 @@ TAGS = {
         3, frame(b"TYER", b"\x001999"), frame(b"TPE1", b"\0A\0B"), frame(b"XYZW", b"odd"),
         frame(b"GEOB", b"\0a/b\0\0Serato Markers2\0\x01\x01"),
     ),
-    "2.3, unsynchronised": tag(3, frame(b"TIT2", b"\0\xff\xe0").replace(b"\xff", b"\xff\0"), flags=0x80),
+    "2.3, unsynchronised": tag(
+        3, frame(b"TIT2", b"\0\xff\xe0").replace(b"\xff", b"\xff\0"), flags=0x80
+    ),
     "2.4": id3v2(junk(3000), version=4, padding=500),
     "2.4, with a footer": id3v2(b"picture", version=4, footer=True),
     "2.4, with plain sizes": tag(4, frame(b"TIT2", b"\0" + b"a" * 300), frame(b"TPE1", b"\0B")),
@@ -108,7 +110,8 @@ def test_dry_run_low_confidence_and_bad_files(path, capsys):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [(riff(AUDIO), "is WAV"), (b"fLaC" + bytes(99), "is FLAC"),
-     (id3v2(size_error=900) + AUDIO, "wrong size"), (id3v2(b"x" * 99, size_error=-9) + AUDIO, "wrong size")],
+     (id3v2(size_error=900) + AUDIO, "wrong size"),
+     (id3v2(b"x" * 99, size_error=-9) + AUDIO, "wrong size")],
     ids=["wav", "flac", "too large", "too small"],
 )  # fmt: skip
 def test_what_cannot_be_tagged_safely_is_left_alone(data, cause, path):

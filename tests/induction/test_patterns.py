@@ -75,7 +75,8 @@ def test_onset_rule(values, reach):
 
     expected = [
         i for i, value in enumerate(values)
-        if value > 1.13 * np.mean([value, *around(i, 34)]) and value > max(around(i, reach), default=0)
+        if value > 1.13 * np.mean([value, *around(i, 34)])
+        and value > max(around(i, reach), default=0)
     ]  # fmt: skip
     array = np.array(values, np.float32)
     assert peaks_above(array, 1.13 * moving_mean(array, 34), reach).tolist() == expected

@@ -1,0 +1,75 @@
+"""Does a paper's feature lift a default detector? Each is added to the network's output in turn."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+import beatscale
+from beatscale import pipeline, settings
+from beatscale.bars.changes import chord_changes, spectral_differences
+from beatscale.detectors.zhu_wang import BANDS
+from beatscale.features.rows import FRAME_RATE
+from beatscale.strength import Strength
+from training import scoring
+from training.data.sources import is_validation, read_beats
+from training.dataset import Example, read_features
+
+from .. import common
+
+WEIGHTS = (0.0, 0.15, 0.3, 0.6)  # log-odds for each standard deviation of the feature
+BEAT, DOWNBEAT = 0, 1
+TRIALS = {
+    "`part2_3_length`": ("cbd", "cbd-2008", BEAT),
+    "full-band energy": ("tbd", "tbd-2008", BEAT),
+    "complex spectral difference": ("pbd", "davies-2006", BEAT),
+    "phase slope": ("pbd", "phase-slope", BEAT),
+    "chord changes": ("tbd", "tbd-2008", DOWNBEAT),
+    "spectral divergence": ("pbd", "davies-2006", DOWNBEAT),
+}
+
+
+def _feature(
+    mp3: Path, method: str, output: int, beats: np.ndarray, times: np.ndarray
+) -> np.ndarray:
+    if output == BEAT:
+        own_times, values = beatscale.beat_strength(mp3, detector=method)
+        return np.interp(times, own_times, np.convolve(values, np.hanning(7), "same"))
+    found = read_features(mp3, method)
+    if method == "davies-2006":
+        return np.interp(times, beats, spectral_differences(found.low, beats))
+    return np.interp(
+        times, beats, chord_changes(found._replace(values=found.values[:, BANDS:]), beats)
+    )
+
+
+def _scores(clip: Path, detector: str, method: str, output: int) -> list[float]:
+    mp3, fit = common.encoded(clip), settings.load(detector)
+    features = read_features(mp3, detector)
+    example = Example(mp3, features, 0, *read_beats(clip.with_suffix(".beats")), {})
+    heard: Strength = pipeline.find_strength(features, detector)
+    times = heard.origin + np.arange(len(heard.logits)) / FRAME_RATE
+    feature = _feature(mp3, method, output, scoring.track(example, heard, fit)[0], times)
+    scores = []
+    for weight in WEIGHTS:
+        logits = heard.logits.copy()
+        logits[:, output] += weight * (feature - feature.mean()) / (feature.std() + 1e-9)
+        tracked = scoring.track(example, heard._replace(logits=logits), fit)
+        scores.append(scoring.score(example, *tracked)[3 * output])
+    return scores
+
+
+def trial(corpus: Path) -> None:
+    clips = [clip for clip in sorted((corpus / "train").glob("*.opus")) if is_validation(clip.stem)]
+    rows = [
+        [
+            name,
+            f"`{detector}`",
+            ("F", "downbeat F")[output],
+            *np.nanmean([_scores(clip, detector, method, output) for clip in clips], axis=0),
+        ]
+        for name, (detector, method, output) in TRIALS.items()
+    ]
+    header = ["feature", "added to", "", *(f"weight {weight:g}" for weight in WEIGHTS)]
+    common.table(f"{len(clips)} validation clips", header, rows)

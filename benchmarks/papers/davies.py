@@ -1,0 +1,32 @@
+"""Davies and Plumbley's experiment: downbeats from tracked beats, and from annotated ones."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+import beatscale
+from beatscale.detectors import DEFAULTS
+from beatscale.formats.annotations import read_annotation
+
+from .. import common
+
+
+def _accuracies(clip: Path, detector: str) -> list[float]:
+    mp3, annotation = common.encoded(clip), clip.with_suffix(".beats")
+    times, positions = read_annotation(annotation)
+    # With the annotated beats, the paper gives its method the annotated meter too.
+    given = beatscale.find_bars(
+        mp3, times, detector=detector, meter=3 if positions.max() == 3 else 4
+    )
+    results = beatscale.detect(mp3, detector=detector), given
+    return [beatscale.evaluate(annotation, result)["downbeat_accuracy"] for result in results]
+
+
+def downbeats(corpus: Path) -> None:
+    rows = [["paper, 181 files", "52.6%", "72.4%"]]
+    for name in ("davies-2006", "tbd-2008", "pbd-2008", *DEFAULTS):
+        means = np.nanmean([_accuracies(clip, name) for clip in common.test_clips(corpus)], axis=0)
+        rows.append([f"`{name}`", *(f"{mean:.1%}" for mean in means)])
+    common.table("Downbeat accuracy", ["", "tracked beats", "annotated beats"], rows)
