@@ -7,21 +7,18 @@ from beatscale.live._listener import RecentInputs
 from beatscale.live.shapes import CAUSAL_SHAPES, OUTPUTS
 from beatscale.network.model import WEIGHTS, read_weights
 
-from ..support.features import read_features
-from ..support.tools import EXAMPLE, missing
+from ..support.features import read_rows
+from ..support.tools import EXAMPLE, import_torch
 
 
 @pytest.mark.parametrize("avx2", {False, cpu.avx2})
 @pytest.mark.parametrize("detector", CAUSAL_SHAPES)
 def test_step_by_step_it_gives_what_torch_gives(detector, avx2, monkeypatch):
-    try:
-        import torch
+    torch = import_torch()
+    from training.network import CausalNetwork
 
-        from training.network import CausalNetwork
-    except ImportError:
-        missing("needs torch")
     monkeypatch.setattr(cpu, "avx2", avx2)
-    shape, rows = CAUSAL_SHAPES[detector], read_features(EXAMPLE, detector).rows[:900]
+    shape, rows = CAUSAL_SHAPES[detector], read_rows(EXAMPLE, detector)[:900]
     ours = np.empty((227, OUTPUTS), np.float32)
     weights = learned.pack_weights(shape, read_weights(f"{detector}-live"))
     assert learned.make_listener(detector, weights, ours).hear(rows.ravel(), 1.0) == 225

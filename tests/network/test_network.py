@@ -1,6 +1,5 @@
 """Our inference against torch, and the vector kernels against the portable ones."""
 
-import importlib.util
 from pathlib import Path
 
 import numpy as np
@@ -14,14 +13,11 @@ from beatscale.network import model
 from beatscale.network.shapes import SHAPES, LayerShape
 
 from ..support.features import read_rows
-from ..support.tools import EXAMPLE, missing
+from ..support.tools import EXAMPLE, import_torch
 
 
 def test_inference_matches_torch(detector):
-    if importlib.util.find_spec("torch") is None:
-        missing("needs torch, from the train extra")
-    import torch
-
+    torch = import_torch()
     from training.network import Network
 
     rows = np.tile(read_rows(EXAMPLE, detector)[:864], (4, 1))

@@ -1,6 +1,7 @@
 """Outside programs and reference data. What is missing skips a test, except in CI."""
 
 import doctest
+import importlib.util
 import os
 import shutil
 import subprocess
@@ -26,6 +27,12 @@ COMMAND = [sys.executable, "-m", "beatscale"]
 
 def missing(reason):
     (pytest.fail if os.environ.get("BEATSCALE_NO_SKIPS") else pytest.skip)(reason)
+
+
+def import_torch():
+    if importlib.util.find_spec("torch") is None:
+        missing("needs torch, from the train extra")
+    return importlib.import_module("torch")
 
 
 def reference(name):
