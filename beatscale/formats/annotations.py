@@ -21,6 +21,10 @@ from ..result import Result
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?")
 _TIME_NAMES = re.compile(r"time|sec|onset|start|zeit|temps", re.I)
 _POSITION_NAMES = re.compile(r"pos|label|beat|value|count", re.I)
+_NO_VALUE = re.compile(r"nan|inf(inity)?|n/a|#(n/a|div/0!|value!|ref!|num!|name\?)", re.I)
+# Audacity puts a label's frequencies on a line that starts with a backslash.
+_COMMENTS = ("#", "%", "//", "\\", "sep=")
+_MOST_HEADER_ROWS = 5  # a title, the columns' names, their units
 _LONGEST_BAR = 32  # higher numbers count the beats of the whole piece
 _Row = tuple[int, list[str]]  # a line's number and its fields
 
@@ -61,11 +65,14 @@ def _commas_are_decimal(lines: list[str]) -> bool:
 
 def _split(text: str) -> list[_Row]:
     numbered = [
-        (number, line.strip())
+        (number, line.rstrip().lstrip(" "))
         for number, line in enumerate(text.splitlines(), 1)
-        # Audacity puts a label's frequencies on a line that starts with a backslash.
-        if line.strip(' \t,;"') and not line.lstrip().startswith(("#", "%", "//", "\\", "sep="))
+        if line.strip(' \t,;"')
+        and (_NO_VALUE.match(line) or not line.lstrip().startswith(_COMMENTS))
     ]
+    # A tab at the start is an empty cell, unless it indents every line.
+    if all(line[0] == "\t" for _, line in numbered[1:]):
+        numbered = [(number, line.lstrip()) for number, line in numbered]
     lines = [line for _, line in numbered]
     body = lines[1:] or lines
 
@@ -102,14 +109,22 @@ def _positions(labels: list[str]) -> list[int]:
 def _columns(header: list[str], width: int) -> tuple[int, int]:
     header = [""] * (width - len(header)) + header  # an index column may have no name
     time = next((i for i, name in enumerate(header) if _TIME_NAMES.search(name)), 0)
-    named = [i for i, name in enumerate(header) if i > time and _POSITION_NAMES.search(name)]
-    return time, named[0] if named else -1
+    order = [*range(time + 1, len(header)), *range(time)]
+    return time, next((i for i in order if _POSITION_NAMES.search(header[i])), -1)
+
+
+def _is_header(fields: list[str]) -> bool:
+    """A row with a number in it is data, even if its time is spoilt."""
+    return not any(_NUMBER.fullmatch(f) or _NO_VALUE.fullmatch(f) for f in fields)
 
 
 def _table(text: str) -> tuple[list[float], list[int]]:
     rows, time, position = _split(text), 0, -1
-    if len(rows) > 1 and not _NUMBER.fullmatch(rows[0][1][0]):
-        time, position = _columns(rows.pop(0)[1], len(rows[0][1]))
+    count = next((i for i, (_, fields) in enumerate(rows) if not _is_header(fields)), 0)
+    if 0 < count <= _MOST_HEADER_ROWS:
+        headers, rows = [fields for _, fields in rows[:count]], rows[count:]
+        names = max(headers, key=lambda h: (any(map(_TIME_NAMES.search, h)), sum(map(bool, h))))
+        time, position = _columns(names, len(rows[0][1]))
     times, labels = [], []
     # Audacity gives each label's end as well.
     ends = all(fields[time : time + 1] == fields[time + 1 : time + 2] for _, fields in rows)

@@ -44,6 +44,10 @@ def test_as_people_save_them(read, separator, ending, encoding, header, point, q
         ('0.5,"7.4"\n1.0,"8.1"', [0.5, 1], [4, 1]),
         ("0.5,New Point\n1.0,New Point", [0.5, 1], [0, 0]),
         (",time,position\n0,0.5,4\n1,1.0,1", [0.5, 1], [4, 1]),
+        ("position,time\n4,0.5\n1,1.0", [0.5, 1], [4, 1]),
+        ("Beat times,\n,\nposition,time\n-,s\n4,0.5\n1,1.0", [0.5, 1], [4, 1]),
+        ("\ttime\tposition\n0\t0.5\t4\n1\t1.0\t1", [0.5, 1], [4, 1]),
+        ("\t0.5\t4\n\t1.0\t1", [0.5, 1], [4, 1]),
         ("5.0e-01 4.000e+00\n1.0e+00 1.000e+00", [0.5, 1], [4, 1]),
         ("1,4\n2,1\n3,2", [1, 2, 3], [4, 1, 2]),
         ("0,5\n1\n1,5\n2", [0.5, 1, 1.5, 2], [0] * 4),
@@ -62,7 +66,9 @@ def test_other_programs(read, text, times, positions):
     [("0.5\n1.0\nsoon\n", "line 3: 'soon' is not a time"), ("0.5\nnan", "line 2"),
      ("0.5\n1e999", "not finite"), (b"\x89PNG\r\n\x1a\n\0\0\0\r", "not a text file"),
      ("{}", "no format_version"), ('{"annotations": []}', "no beat annotation"),
-     ("[" * 9999, "JSON"), ("hello", "line 1")],
+     ("[" * 9999, "JSON"), ("hello", "line 1"), ("NaN\n1.0", "line 1"),
+     ("about 0.5,4\n1.0,1", "line 1"),
+     ("0.5,4\n#DIV/0!,1\n1.5,2", "line 2"), ("\t4\n1.0\t1\n1.5\t2", "line 1: ''")],
 )  # fmt: skip
 def test_bad_files_are_named(read, data, cause):
     with pytest.raises(BeatscaleError, match=rf"beats\.txt: .*{cause}"):
