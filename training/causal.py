@@ -18,7 +18,7 @@ from .network import Layers
 
 FRAMES = 960
 SONG_CHANGES = 0.25  # the share of samples in which another piece takes over
-WEIGHTS = torch.tensor([1.0, 0.2, 0.05, 0.05])  # of the beats, phase, position and tempo
+WEIGHTS = torch.tensor([1.0, 0.2, 0.15, 0.05])  # of the beats, phase, position and tempo
 PHASE_WIDTH = 0.7  # classes
 
 
@@ -37,7 +37,7 @@ def _labelled(example: Example, rng: np.random.Generator) -> list[np.ndarray]:
         phase = np.exp(-0.5 * (away / PHASE_WIDTH) ** 2)
         targets[steps, PHASE.start : PHASE.stop - 1] = phase / phase.sum(1, keepdims=True)
         targets[steps, TEMPO] = tempo_target(np.diff(part.places)[count.astype(int)])
-        meter, positions = example.positions.max(), example.positions[np.rint(count).astype(int)]
+        meter, positions = example.positions.max(), example.positions[count.astype(int)]
         if meter in (3, 4):
             first = POSITION.start - 1 + 4 * (meter == 3)
             targets[steps[positions > 0], first + positions[positions > 0]] = 1

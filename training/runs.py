@@ -35,7 +35,7 @@ RUNS = [
     Run("pbd", "pbd", 10_000, 0.012, 0.1, _ALL, parent="teacher", teacher="teacher"),
     Run("cbd", "cbd", 16_000, 0.008, 0.02, _ALL, teacher="teacher"),
     Run("tbd", "tbd", 8000, 0.01, 0.1, _ALL, parent="pbd", teacher="pbd"),
-    Run("tbd-live", "tbd", 12_000, 0.01, 0.1, _LIVE, teacher="pbd", live=True),
+    Run("tbd-live", "tbd", 16_000, 0.01, 0.1, _LIVE, teacher="pbd", live=True),
     Run("cbd-live", "cbd", 14_000, 0.008, 0.02, _LIVE, teacher="pbd", live=True),
 ]
 

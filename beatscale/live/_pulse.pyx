@@ -43,10 +43,10 @@ cdef class Pulse:
     cdef float belief[PERIODS][LONGEST]
     cdef uint8_t fine_phase[PERIODS][LONGEST]
     cdef double tempo_class[PERIODS]
-    cdef float bar[POSITIONS]  # of the nearest beat
+    cdef float bar[POSITIONS]  # of the beat at `counted`
     cdef float beat_weight, beat_bias, phase_weight, tempo_weight, position_weight
     cdef float drift, renewal, lock, unlock, memory
-    cdef double total, last, period, nearest, confidence, reported, horizon
+    cdef double total, last, period, counted, confidence, reported, horizon
     cdef int64_t now
     cdef bint locked
 
@@ -138,16 +138,18 @@ cdef class Pulse:
             self.locked = False
 
     cdef void count(self, const float *logits) noexcept nogil:
-        """Follow the position in the bar of whichever beat is nearest."""
+        """Follow the last beat's position in its bar."""
         cdef float heard[POSITIONS]
         cdef float total = 0
         cdef float *bar = self.bar
-        cdef double nearest = self.last + self.period * (self.now - self.last > self.period / 2)
         cdef int i
-        if nearest - self.nearest > self.period / 2:
+        # Near a beat, the network and the filter may disagree on which is the last.
+        if not 0.1 < (self.now - self.last) / self.period < 0.9:
+            return
+        if self.last - self.counted > self.period / 2:
             bar[0], bar[1], bar[2], bar[3] = bar[3], bar[0], bar[1], bar[2]
             bar[4], bar[5], bar[6] = bar[6], bar[4], bar[5]
-        self.nearest = nearest
+        self.counted = self.last
         softmax(logits, POSITIONS, heard)
         for i in range(POSITIONS):
             bar[i] = (bar[i] + <float>2e-4) * powf(heard[i] + <float>0.01, self.position_weight)
@@ -163,7 +165,7 @@ cdef class Pulse:
         return max(time, self.horizon)
 
     cdef int position(self, double time) noexcept nogil:
-        cdef int i, best = 0, later = <int>((time - self.nearest) / self.period + 12.5)
+        cdef int i, best = 0, later = <int>((time - self.counted) / self.period + 12.5)
         for i in range(POSITIONS):
             if self.bar[i] > self.bar[best]:
                 best = i

@@ -16,7 +16,7 @@ PHASES = 16
 # step's last frame.
 BEATS = slice(0, GROUP)  # a beat at each frame
 PHASE = slice(BEATS.stop, BEATS.stop + PHASES + 1)  # how far the beat has run; last, no pulse
-POSITION = slice(PHASE.stop, PHASE.stop + 7)  # of the nearest beat: 1 to 4 of four, 1 to 3 of three
+POSITION = slice(PHASE.stop, PHASE.stop + 7)  # of the last beat: 1 to 4 of four, 1 to 3 of three
 TEMPO = slice(POSITION.stop, POSITION.stop + TEMPO_CLASSES)
 OUTPUTS = 64
 
