@@ -32,13 +32,11 @@ class PulseSettings(NamedTuple):
     beat_bias: float = 2.0  # added to the beat's logit, which has the prior in it
     phase_weight: float = 0.1
     tempo_weight: float = 0.05
-    position_weight: float = 0.1
-    drift: float = (
-        0.15  # the chance, on each beat, of a period one frame longer, and of one shorter
-    )
+    position_weight: float = 0.25
+    drift: float = 0.15  # the chance on each beat of a period a frame longer, and of one shorter
     renewal: float = 1e-4  # the chance, at each step, of any new tempo and phase
-    lock: float = 0.45  # the confidence at which beats start to be reported
-    unlock: float = 0.25  # and at which they stop
+    lock: float = 0.4  # the confidence at which beats start to be reported
+    unlock: float = 0.2  # and at which they stop
     memory: float = 20.0  # steps over which confidence is averaged
 
 
