@@ -28,7 +28,7 @@ def short_piece(command, rate=44100):
 @pytest.mark.parametrize(
     ("command", "rate"),
     [("lame -b 128", 44100), ("lame -V 4 -t", 48000), ("lame -m m -b 32", 22050),
-     ("shineenc -b 64", 32000), ("lame --freeformat -b 100", 44100)],
+     ("shineenc -b 64", 32000), ("lame --freeformat -b 150", 44100)],
 )  # fmt: skip
 def test_with_no_loss_it_is_a_decoder(command, rate):
     data = short_piece(command, rate)
@@ -123,6 +123,11 @@ def test_aliasing_cancels_whatever_the_windows(types, first, length, lag):
     np.testing.assert_allclose(
         (windowed[1:, :18] + windowed[:-1, 18:]).ravel(), signal[18:-18], atol=1e-4
     )
+
+
+@pytest.mark.parametrize("before", [junk(999), bytes(999)], ids=["junk", "zeros"])
+def test_frames_count_from_the_xing_frame_whatever_precedes_it(before, clean):
+    np.testing.assert_array_equal(conceal(before + clean, [0, 9])[0], conceal(clean, [0, 9])[0])
 
 
 def test_overwritten_frames_need_not_be_named(clean):

@@ -47,7 +47,7 @@ class _Walk:
         self.rows, self.frames, self.missing = bytearray(), list[bytes](), list[bool]()
         self.channels, self._bitrates = 1, set[int]()
         # Sync wants three frames in a row, which losses near the start may have denied it.
-        if self._starts_frame(media.start) or (lost_at_start and stream.leading_junk):
+        if self._starts_frame(media.start) or (lost_at_start and stream.info == InfoFrame()):
             self._cursor.position = media.start
         self.info = self._pass_info_frame() or InfoFrame()
 

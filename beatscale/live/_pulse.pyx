@@ -18,6 +18,8 @@ cdef enum:
     PERIODS = 64  # up to 55 BPM
     LONGEST = 84
     FINE = 128  # steps in the table of phases
+    # The network has learned that a meter of 3 is rare, which must not count again at every step.
+    TRIPLE_GAIN = 6
 
 
 cdef void softmax(const float *logits, int count, float *out) noexcept nogil:
@@ -152,6 +154,8 @@ cdef class Pulse:
         self.counted = self.last
         softmax(logits, POSITIONS, heard)
         for i in range(POSITIONS):
+            if i >= 4:
+                heard[i] *= TRIPLE_GAIN
             bar[i] = (bar[i] + <float>2e-4) * powf(heard[i] + <float>0.01, self.position_weight)
             total += bar[i]
         for i in range(POSITIONS):
