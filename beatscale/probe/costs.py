@@ -25,20 +25,20 @@ class _Cost(NamedTuple):
 
 
 _COSTS = {
-    "cbd": _Cost(100, 2, 26, 0.6, 7e6, 9e3),
-    "tbd": _Cost(160, 7.5, 520, 3.0, 12e6, 17e3),
-    "pbd": _Cost(400, 108, 3500, 3.0, 24e6, 17e3),
+    "cbd": _Cost(80, 1.4, 24, 0.5, 7e6, 9e3),
+    "tbd": _Cost(140, 5, 440, 2.4, 12e6, 17e3),
+    "pbd": _Cost(320, 76, 2500, 2.4, 24e6, 17e3),
     "cbd-2008": _Cost(100, 0.5, 26, 0, 4e6, 4e3),
     "tbd-2008": _Cost(160, 10, 1500, 0, 8e6, 40e3),
-    "pbd-2008": _Cost(400, 200, 3500, 0, 30e6, 60e3),
+    "pbd-2008": _Cost(320, 125, 2500, 0, 30e6, 60e3),
     "cbd-huffman": _Cost(100, 0.5, 26, 0, 4e6, 4e3),
     "wang-2001": _Cost(160, 20, 1500, 0, 8e6, 6e3),
-    "davies-2006": _Cost(400, 200, 3500, 0, 30e6, 50e3),
-    "phase-slope": _Cost(400, 2000, 3500, 0, 30e6, 40e3),
+    "davies-2006": _Cost(320, 120, 2500, 0, 30e6, 50e3),
+    "phase-slope": _Cost(320, 700, 2500, 0, 30e6, 40e3),
 }
 _SKIP_PER_MEGABYTE = 20  # frames outside the window are still counted
 # pbd's time on other formats, against an MP3 at 128 kbit/s
-_DECODERS = {"WAV": 0.55, "AIFF": 0.55, "AU": 0.55, "CAF": 0.55, "FLAC": 1.05, "Ogg": 1.4}
+_DECODERS = {"WAV": 0.55, "AIFF": 0.55, "AU": 0.55, "CAF": 0.55, "FLAC": 1.2, "Ogg": 1.3}
 _OTHER_DECODER = 1.4
 _FFMPEG_MEMORY = 50e6
 _MEGABYTES_PER_SECOND = 0.016
