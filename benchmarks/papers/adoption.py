@@ -35,13 +35,13 @@ def _feature(
 ) -> np.ndarray:
     if output == BEAT:
         own_times, values = beatscale.beat_strength(mp3, detector=method)
-        return np.interp(times, own_times, np.convolve(values, np.hanning(7), "same"))
+        return np.asarray(np.interp(times, own_times, np.convolve(values, np.hanning(7), "same")))
     found = read_features(mp3, method)
     if method == "davies-2006":
-        return np.interp(times, beats, spectral_differences(found.low, beats))
-    return np.interp(
-        times, beats, chord_changes(found._replace(values=found.values[:, BANDS:]), beats)
-    )
+        changes = spectral_differences(found.low, beats)
+    else:
+        changes = chord_changes(found._replace(values=found.values[:, BANDS:]), beats)
+    return np.asarray(np.interp(times, beats, changes))
 
 
 def _scores(clip: Path, detector: str, method: str, output: int) -> list[float]:
