@@ -38,7 +38,7 @@ class Detector(NamedTuple):
 
 DETECTORS = {
     "cbd": Detector(needs_mp3=True, finds_bars=True, beat_f=0.846, downbeat_f=0.523),
-    "tbd": Detector(needs_mp3=True, finds_bars=True, beat_f=0.866, downbeat_f=0.616),
+    "tbd": Detector(needs_mp3=True, finds_bars=True, beat_f=0.864, downbeat_f=0.613),
     "pbd": Detector(needs_mp3=False, finds_bars=True, beat_f=0.894, downbeat_f=0.697),
     "cbd-2008": Detector(needs_mp3=True, finds_bars=False),
     "tbd-2008": Detector(needs_mp3=True, finds_bars=True),
