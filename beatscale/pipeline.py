@@ -20,7 +20,7 @@ from .strength import Strength, measure_strength, probability
 
 # glibc returns free memory to the system beyond twice the largest block that it has freed. After
 # this one, which is never touched, a song's arrays need not be paged in anew on every call.
-np.empty(4 << 20, np.uint8)
+np.empty(8 << 20, np.uint8)
 
 
 def find_strength(features: Features, detector: str) -> Strength:
