@@ -19,7 +19,7 @@ from . import common, stages
 from .common import mpg123_seconds, ratio, seconds, table
 from .peers import PEERS
 
-ROUNDS = 7
+ROUNDS = 21
 MIX_MINUTES = (40, 240)
 JUNK = {
     "0xFF": b"\xff",
@@ -83,7 +83,7 @@ def _threads(song: Path) -> None:
             return seconds(lambda: list(pool.map(_detect, [song] * calls, [name] * calls)))
 
     gains = [
-        f"{median(elapsed(1, name, calls) / elapsed(2, name, calls) for _ in range(3)):.2f}"
+        f"{median(elapsed(1, name, calls) / elapsed(2, name, calls) for _ in range(ROUNDS)):.2f}"
         for name, calls in zip(DEFAULTS, (80, 12, 2), strict=True)
     ]
     table("Throughput of two threads against one", list(DEFAULTS), [gains])
