@@ -1,4 +1,4 @@
-"""The layers of a network. See csrc/network/convolve.h."""
+"""One layer of a network. See csrc/network/convolve.h."""
 
 from libc.stdint cimport int16_t, int32_t
 
@@ -26,6 +26,14 @@ def has_avx2():
     return bs_cpu_has_avx2()
 
 
+def to_fixed_point(bint avx2, const float[:, ::1] values, float unit, int16_t[::1] out):
+    cdef Py_ssize_t count = values.shape[0] * values.shape[1]
+    if count > out.shape[0]:
+        raise ValueError("the arrays' shapes do not fit")
+    with nogil:
+        bs_to_fixed_point(avx2, &values[0, 0], count, unit, &out[0])
+
+
 cdef class Layer:
     cdef bs_layer layer
     cdef const int16_t[::1] weights
@@ -42,61 +50,13 @@ cdef class Layer:
                               weights.shape[0] // (inputs * outputs), dilation, shift, accumulate,
                               rectify)
 
-
-cdef enum:
-    MAX_STEPS = 32
-
-
-cdef struct Step:
-    const bs_layer *layer  # NULL for a conversion to fixed point
-    const void *source
-    int16_t *out
-    Py_ssize_t count
-    float unit
-
-
-cdef class Steps:
-    cdef bint avx2
-    cdef Step steps[MAX_STEPS]
-    cdef list held  # what each step points into
-
-    def __cinit__(self, bint avx2):
-        self.avx2, self.held = avx2, []
-
-    cdef int add(self, Step step, tuple owners) except -1:
-        if len(self.held) == MAX_STEPS:
-            self.run()
-        self.steps[len(self.held)] = step
-        self.held.append(owners)
-        return 0
-
-    def to_fixed_point(self, const float[:, ::1] values, float unit, int16_t[::1] out):
-        cdef Py_ssize_t count = values.shape[0] * values.shape[1]
-        if count > out.shape[0]:
-            raise ValueError("the arrays' shapes do not fit")
-        self.add(Step(NULL, &values[0, 0], &out[0], count, unit), (values.base, out.base))
-
-    def convolve(self, Layer owner not None, const int16_t[::1] source, Py_ssize_t source_start,
-                 int rows, int16_t[::1] out, Py_ssize_t out_start):
-        cdef bs_layer *layer = &owner.layer
+    def run(self, bint avx2, const int16_t[::1] source, Py_ssize_t source_start, int rows,
+            int16_t[::1] out, Py_ssize_t out_start):
+        cdef bs_layer *layer = &self.layer
         cdef Py_ssize_t reach = layer.taps // 2 * layer.dilation * layer.inputs
         if (rows < 0 or rows % BS_ROW_GROUP or source_start < reach or out_start < 0
                 or source_start + <Py_ssize_t>rows * layer.inputs + reach > source.shape[0]
                 or out_start + <Py_ssize_t>rows * layer.outputs > out.shape[0]):
             raise ValueError("the arrays' shapes do not fit")
-        self.add(Step(layer, &source[source_start - reach], &out[out_start], rows, 0),
-                 (owner, source.base, out.base))
-
-    def run(self):
-        cdef Py_ssize_t i, count = len(self.held)
-        cdef Step *step
         with nogil:
-            for i in range(count):
-                step = &self.steps[i]
-                if step.layer:
-                    bs_convolve(self.avx2, step.layer, <const int16_t *>step.source,
-                                <int>step.count, step.out)
-                else:
-                    bs_to_fixed_point(self.avx2, <const float *>step.source, step.count,
-                                      step.unit, step.out)
-        self.held.clear()
+            bs_convolve(avx2, layer, &source[source_start - reach], rows, &out[out_start])

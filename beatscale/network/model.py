@@ -12,7 +12,7 @@ import numpy as np
 from .. import cpu
 from ..arrays import Bytes, Floats, Shorts
 from ..features.inputs import Inputs
-from ._convolve import Layer, Steps
+from ._convolve import Layer, to_fixed_point
 from .shapes import DEEP_GROUP, GROUP, HEAD_OUTPUTS, SHAPES, TEMPO_CLASSES, LayerShape, Shape
 
 WEIGHTS = os.path.join(os.path.dirname(__file__), "weights")  # noqa: PTH118, PTH120 (slow import)
@@ -73,16 +73,15 @@ class Network:
             rest[: self._pad] = 0
         return buffers
 
+    def _blocks(self, prefix: str, count: int, rows: int, x: Shorts, spare: Shorts) -> list[Shorts]:
+        for i in range(count):
+            self._layers[f"{prefix}{i}"].run(cpu.avx2, x, self._pad, rows, spare, self._pad)
+            x, spare = spare, x
+        return [x, spare]
+
     def forward(self, inputs: Inputs) -> tuple[Shorts, Shorts]:
         """Logits, times UNIT, of [group, (frame, 2)] and [frame // DEEP_GROUP, tempo class]."""
-        shape, layers, steps, pad = self.shape, self._layers, Steps(cpu.avx2), self._pad
-
-        def blocks(prefix: str, count: int, rows: int, x: Shorts, spare: Shorts) -> list[Shorts]:
-            for i in range(count):
-                steps.convolve(layers[f"{prefix}{i}"], x, pad, rows, spare, pad)
-                x, spare = spare, x
-            return [x, spare]
-
+        shape, layers, avx2, pad = self.shape, self._layers, cpu.avx2, self._pad
         length = inputs.length
         rows, deep_rows = length // GROUP, length // DEEP_GROUP
         sizes = [rows * shape.width] * 2 + [deep_rows * shape.deep_width] * 2
@@ -91,26 +90,24 @@ class Network:
         if inputs.harmony is None:
             x[:] = 0
         else:
-            steps.to_fixed_point(inputs.harmony, UNIT, spare[pad:])
-            steps.convolve(layers["harmony"], spare, pad, rows, x, pad)
+            to_fixed_point(avx2, inputs.harmony, UNIT, spare[pad:])
+            layers["harmony"].run(avx2, spare, pad, rows, x, pad)
         for first in range(0, length, _FRONT_FRAMES):
             frames = inputs.frames(first, min(first + _FRONT_FRAMES, length))
-            steps.to_fixed_point(frames, UNIT, source[pad:])
-            steps.convolve(layers["front"], source, pad, len(frames), front, pad)
+            to_fixed_point(avx2, frames, UNIT, source[pad:])
+            layers["front"].run(avx2, source, pad, len(frames), front, pad)
             place = pad + first // GROUP * shape.width
-            steps.convolve(layers["group"], front, pad, len(frames) // GROUP, x, place)
-            steps.run()
-        x, spare = blocks("early", len(shape.early), rows, x, spare)
+            layers["group"].run(avx2, front, pad, len(frames) // GROUP, x, place)
+        x, spare = self._blocks("early", len(shape.early), rows, x, spare)
 
-        steps.convolve(layers["down"], x, pad, deep_rows, deep, pad)
-        deep, deep_spare = blocks("deep", len(shape.deep), deep_rows, deep, deep_spare)
-        steps.convolve(layers["tempo"], deep, pad, deep_rows, deep_spare, pad)
+        layers["down"].run(avx2, x, pad, deep_rows, deep, pad)
+        deep, deep_spare = self._blocks("deep", len(shape.deep), deep_rows, deep, deep_spare)
+        layers["tempo"].run(avx2, deep, pad, deep_rows, deep_spare, pad)
         tempo = deep_spare[pad:][: deep_rows * TEMPO_CLASSES].reshape(deep_rows, TEMPO_CLASSES)
-        steps.convolve(layers["up"], deep, pad, deep_rows, x, pad)
+        layers["up"].run(avx2, deep, pad, deep_rows, x, pad)
 
-        x, spare = blocks("late", len(shape.late), rows, x, spare)
-        steps.convolve(layers["head"], x, pad, rows, spare, pad)
-        steps.run()
+        x, spare = self._blocks("late", len(shape.late), rows, x, spare)
+        layers["head"].run(avx2, x, pad, rows, spare, pad)
         head = spare[pad:][: rows * HEAD_OUTPUTS].reshape(rows, HEAD_OUTPUTS)
         return head[:, : 2 * GROUP], tempo
 

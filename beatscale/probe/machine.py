@@ -15,7 +15,6 @@ import numpy as np
 from .. import cpu
 from ..mp3 import fields
 from ..mp3._reader import Reader
-from ..network._convolve import Steps
 from ..network.model import make_layer
 from ..network.shapes import LayerShape
 from . import cgroup
@@ -55,14 +54,11 @@ def measure_speed() -> Speed:
     shape = LayerShape("probe", 64, 64, dilation=1)
     layer = make_layer(shape, np.ones(shape.size, np.float32))
     source, out = np.ones(98 * 64, np.int16), np.empty(96 * 64, np.int16)
-
-    def convolve() -> None:
-        steps = Steps(cpu.avx2)
-        steps.convolve(layer, source, 64, 96, out, 0)
-        steps.run()
-
     reader.read(frames, False, rows, 128)  # locks on
-    return Speed(_fastest(lambda: reader.read(frames, False, rows, 128)), _fastest(convolve))
+    return Speed(
+        _fastest(lambda: reader.read(frames, False, rows, 128)),
+        _fastest(lambda: layer.run(cpu.avx2, source, 64, 96, out, 0)),
+    )
 
 
 def usable_cores() -> int:

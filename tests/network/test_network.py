@@ -10,7 +10,6 @@ from beatscale import cpu
 from beatscale.features.inputs import Inputs
 from beatscale.features.rows import silence_level
 from beatscale.network import model
-from beatscale.network._convolve import Steps
 from beatscale.network.shapes import SHAPES, LayerShape
 
 from ..support.features import read_rows
@@ -47,20 +46,10 @@ def test_a_layer_is_exact_in_both_kernels_and_saturates(name):
     exact = np.floor(np.einsum("rti,oti->ro", taps / 1.0, weights) + bias * model.UNIT + 0.5)
     exact = exact.clip(-32768, 32767) + before * (name == "group")
     for avx2 in {False, cpu.avx2}:
-        out, steps, layer = before.copy(), Steps(avx2), model.make_layer(shape, values)
-        steps.convolve(layer, source.ravel(), 48 * shape.dilation, 24, out.ravel(), 0)
-        steps.run()
+        out = before.copy()
+        layer = model.make_layer(shape, values)
+        layer.run(avx2, source.ravel(), 48 * shape.dilation, 24, out.ravel(), 0)
         np.testing.assert_array_equal(out, exact.clip(-32768 * (name == "head"), 32767))
-
-
-def test_a_long_queue_runs_each_step_once():
-    shape, steps = LayerShape("group", 16, 16), Steps(cpu.avx2)
-    out = np.zeros(24 * 16, np.int16)
-    for _ in range(100):  # only the queue keeps these layers and sources alive
-        adds_one = model.make_layer(shape, np.r_[np.zeros(256), np.ones(16)].astype(np.float32))
-        steps.convolve(adds_one, np.zeros_like(out), 0, 24, out, 0)
-    steps.run()
-    assert set(out) == {100 * model.UNIT}
 
 
 def test_both_kinds_of_kernel_agree(detector, monkeypatch):
