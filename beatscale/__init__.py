@@ -13,6 +13,7 @@ except ModuleNotFoundError as error:
         f"beatscale's compiled extensions are not built in {__path__[0]}. In the checkout, run "
         "`python -m pip install -e .`; or start Python elsewhere to use an installed copy."
     ) from None
+from .core.version import VERSION
 from .errors import BeatscaleError, FormatError, LimitError
 from .probe import Estimate, Plan
 from .result import Result, Segment
@@ -20,13 +21,13 @@ from .result import Result, Segment
 if TYPE_CHECKING:
     from .batch import detect_many
     from .concealment import conceal
-    from .evaluation import evaluate
+    from .formats.evaluation import evaluate
     from .formats.exports import export
-    from .formats.id3 import read_tag, write_tag
     from .live.beat import Beat
     from .live.tracker import Tracker
+    from .tags.id3 import read_tag, write_tag
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Beat",
     "BeatscaleError",
@@ -57,10 +58,10 @@ _MODULES = {
     "Tracker": ".live.tracker",
     "conceal": ".concealment",
     "detect_many": ".batch",
-    "evaluate": ".evaluation",
+    "evaluate": ".formats.evaluation",
     "export": ".formats.exports",
-    "read_tag": ".formats.id3",
-    "write_tag": ".formats.id3",
+    "read_tag": ".tags.id3",
+    "write_tag": ".tags.id3",
 }
 
 if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of them

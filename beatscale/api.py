@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import limits, probe
-from .arrays import Doubles, Floats
-from .audio.pcm import ArrayDecoder
-from .audio.sniff import sniff
-from .detectors import DEFAULTS, DETECTORS, PUBLISHED, read_features
-from .detectors import method as method_of
-from .induction.inducer import induce_beats
-from .induction.onsets import given_onsets
-from .options import (
+from . import published
+from .codecs.audio import Audio, open_audio
+from .core.arrays import Doubles, Floats
+from .core.options import (
     MAX_BPM,
     MIN_BPM,
     TIME_BUDGET,
@@ -25,28 +20,35 @@ from .options import (
     check_options,
     choice,
 )
-from .probe import AUTO, Plan, check_request
+from .detectors import DETECTORS
+from .detectors.detector import Detector
+from .detectors.inputs import PCM
+from .detectors.pbd import PBD
+from .media.checks import check_duration
+from .media.pcm import ArrayDecoder
+from .media.source import SourceLike
+from .probe import Plan, make_plan
+from .probe.request import AUTO, DETECTOR_NAMES, Request, check_request, named
 from .result import Result
-from .settings import Settings
-from .source import SourceLike, open_source
+from .tracking.inducer import induce_beats
+from .tracking.onsets import given_onsets
+from .tracking.settings import Settings
 
 # With no network to say which level is the beat, the prior has to.
 _ONSET_SETTINGS = Settings(beat_cost=0.5, prior_weight=2.0)
 _LEARNED = "learned"
 
 
-def _read(source: SourceLike, request: probe.Request, options: Options) -> tuple[Any, str]:
-    """The features, and the detector whose they are."""
-    with open_source(source) as opened:
-        media = sniff(opened)
-        name, warnings = request.detector, tuple[str, ...]()
-        if name == AUTO:
-            chosen = probe.make_plan(media, request, options)
-            name, warnings = chosen.detector, () if chosen.fits else (chosen.reason,)
-        features = read_features(name, media, options.start, options.stop)
-    if 0 < options.start >= features.duration:
-        warnings += (f"start is past the end of the audio, at {features.duration:.2f} s",)
-    return features._replace(warnings=features.warnings + warnings), name
+def _choose(audio: Audio, request: Request, options: Options) -> tuple[Detector, list[str]]:
+    """The detector to run, and a warning if it will not keep the budgets."""
+    if request.detector != AUTO:
+        return named(request.detector), []
+    chosen = make_plan(audio, request, options)
+    return named(chosen.detector), [] if chosen.fits else [chosen.reason]
+
+
+def _warned(result: Result, warnings: list[str]) -> Result:
+    return replace(result, warnings=(*result.warnings, *warnings)) if warnings else result
 
 
 def detect(
@@ -91,8 +93,13 @@ def detect(
     Computer Music Journal 32(1), 2008.
     """
     options = check_options(min_bpm, max_bpm, bpm, meter, start, duration)
-    features, name = _read(source, check_request(detector, time_budget, memory_budget), options)
-    return method_of(name).analyse(features, name, options)
+    request = check_request(detector, time_budget, memory_budget)
+    with open_audio(source) as audio:
+        chosen, warnings = _choose(audio, request, options)
+        result = chosen.detect(audio, options)
+    if 0 < options.start >= result.duration:
+        warnings.append(f"start is past the end of the audio, at {result.duration:.2f} s")
+    return _warned(result, warnings)
 
 
 def detect_samples(
@@ -118,10 +125,10 @@ def detect_samples(
         120
     """
     options = check_options(min_bpm, max_bpm, bpm, meter, start, duration)
-    readers = [name for name, row in DETECTORS.items() if not row.needs_mp3]
-    chosen = method_of(choice("detector", detector, readers))
-    features = chosen.features(ArrayDecoder(samples, sample_rate), options.start, options.stop)
-    return chosen.analyse(features, detector, options)
+    if detector != PBD.name:  # for which the published methods need not be loaded
+        choice("detector", detector, [name for name in DETECTOR_NAMES if named(name).reads is PCM])
+    decoder = ArrayDecoder(samples, sample_rate)
+    return named(detector).detect(Audio("<samples>", "PCM", lambda: decoder), options)
 
 
 def plan(
@@ -141,8 +148,8 @@ def plan(
     """
     request = check_request(detector, time_budget, memory_budget)
     options = check_options(start=start, duration=duration)
-    with open_source(source) as opened:
-        return probe.make_plan(sniff(opened), request, options)
+    with open_audio(source) as audio:
+        return make_plan(audio, request, options)
 
 
 def beat_strength(
@@ -162,10 +169,9 @@ def beat_strength(
         True
     """
     options = check_options(start=start, duration=duration)
-    features, name = _read(source, check_request(detector), options)
-    times, values = method_of(name).strength(features, name)
-    inside = (times >= options.start) & (times < min(options.stop, features.duration))
-    return times[inside], values[inside]
+    request = check_request(detector)
+    with open_audio(source) as audio:
+        return _choose(audio, request, options)[0].beat_strength(audio, options)
 
 
 def induce(
@@ -192,7 +198,7 @@ def induce(
     order = np.flatnonzero(weights)[times[weights > 0].argsort()]
     if len(order) < 2:
         return np.zeros(0)
-    limits.check_duration("<onsets>", float(times[order[-1]]) - float(times[order[0]]))
+    check_duration("<onsets>", float(times[order[-1]]) - float(times[order[0]]))
     onsets = given_onsets(times[order], weights[order])
     return induce_beats(onsets, options.min_bpm, options.max_bpm, _ONSET_SETTINGS).times
 
@@ -218,15 +224,18 @@ def find_bars(
         [1, 2, 3, 4, 1]
     """
     options = check_options(meter=meter)
-    published = [name for name in PUBLISHED if DETECTORS[name].finds_bars]
-    if choice("method", method, [_LEARNED, *published]) == _LEARNED:
-        choice("detector", detector, [AUTO, *DEFAULTS, *published])
-    else:
-        choice("detector", detector, [AUTO, method])
-        detector = method
+    if method != _LEARNED or detector not in (AUTO, *DETECTORS):
+        with_bars = [name for name in published.NAMES if named(name).finds_bars]
+        if choice("method", method, [_LEARNED, *with_bars]) == _LEARNED:
+            choice("detector", detector, [AUTO, *DETECTORS, *with_bars])
+        else:
+            choice("detector", detector, [AUTO, method])
+            detector = method
     times = check_beats("beats", beats)
-    features, name = _read(source, check_request(detector, time_budget, memory_budget), options)
-    if late := np.count_nonzero(times > features.duration):
-        warning = f"beats past the end of the audio, at {features.duration:.2f} s: {late}"
-        features = features._replace(warnings=(*features.warnings, warning))
-    return method_of(name).bars(features, name, times, options)
+    request = check_request(detector, time_budget, memory_budget)
+    with open_audio(source) as audio:
+        chosen, warnings = _choose(audio, request, options)
+        result = chosen.find_bars(audio, times, options)
+    if late := np.count_nonzero(times > result.duration):
+        warnings.append(f"beats past the end of the audio, at {result.duration:.2f} s: {late}")
+    return _warned(result, warnings)

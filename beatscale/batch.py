@@ -12,11 +12,11 @@ from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecu
 from typing import Any, TypeVar
 
 from .api import detect
-from .options import check_options
-from .probe import check_request
+from .core.options import check_options
+from .media.source import SourceLike
 from .probe.machine import usable_cores
+from .probe.request import check_request
 from .result import Result
-from .source import SourceLike
 
 S = TypeVar("S", bound=SourceLike)
 

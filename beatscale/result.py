@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Doubles, Ints
+from .core.arrays import Doubles, Ints
 
 FORMAT_VERSION = 1
 

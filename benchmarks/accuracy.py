@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 import beatscale
-from beatscale.detectors import DEFAULTS
+from beatscale.detectors import DETECTORS
 from training.calibrate import RIGHT, reliability
 from training.data.sources import read_beats
 from training.scoring import MEASURES
@@ -48,7 +48,7 @@ def _plot(runs: dict[str, Run], path: Path) -> None:
     axes = figure.subplots()
     for name, run in runs.items():
         point = (1000 * run.seconds, run.scores[:, 0].mean())
-        axes.plot(*point, "o", color="#c0392b" if name in DEFAULTS else "#566573")
+        axes.plot(*point, "o", color="#c0392b" if name in DETECTORS else "#566573")
         axes.annotate(name, point, xytext=(0, 7), textcoords="offset points", ha="center")
     axes.set(
         xscale="log",
@@ -78,7 +78,7 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, help="write accuracy against time to this picture")
     arguments = parser.parse_args()
     clips = common.test_clips(arguments.corpus)
-    runs = {name: _run(common.ours(name), clips) for name in DEFAULTS}
+    runs = {name: _run(common.ours(name), clips) for name in DETECTORS}
     if arguments.peers:
         runs.update({name: _run(make(), clips) for name, make in PEERS.items()})
 
@@ -91,7 +91,7 @@ def main() -> None:
     ]
     table("Beat F by genre", ["", *runs], rows)
     rows = []
-    for name in DEFAULTS:
+    for name in DETECTORS:
         for label, measure in (("confidence", 2), ("bar_confidence", 3)):
             known = ~np.isnan(runs[name].scores[:, measure])
             chances = np.array([getattr(t, label) for t in runs[name].tracked])[known]
@@ -105,7 +105,7 @@ def main() -> None:
     )
     songs = common.songs(arguments.corpus)
     header = ["", "", "tempo / reference", "segments", "one level", "F", "AMLt"]
-    table("Whole songs", header, [_song_row(song, name) for song in songs for name in DEFAULTS])
+    table("Whole songs", header, [_song_row(song, name) for song in songs for name in DETECTORS])
     if arguments.plot:
         _plot(runs, arguments.plot)
 

@@ -12,7 +12,7 @@ import numpy as np
 import soundfile
 import soxr
 
-from beatscale.detectors import DEFAULTS
+from beatscale.detectors import DETECTORS
 from training.data.effects import widen
 from training.data.encode import Encoding
 
@@ -48,7 +48,7 @@ def _scores(clip: Path, name: str) -> list[float]:
 
     mp3 = common.cached(f"{name}/{clip.stem}.mp3", encode)
     annotation, delay = clip.with_suffix(".beats"), encoding.delay(mp3)
-    return [common.score(annotation, common.ours(d)(mp3), delay)[0] for d in DEFAULTS]
+    return [common.score(annotation, common.ours(d)(mp3), delay)[0] for d in DETECTORS]
 
 
 def main() -> None:
@@ -59,7 +59,7 @@ def main() -> None:
         [name, *(f"{f:.3f} ({f - b:+.3f})" for f, b in zip(mean, base, strict=True))]
         for name, mean in means.items()
     ]
-    common.table("Beat F, and its change from the first row", ["kbit/s", *DEFAULTS], rows)
+    common.table("Beat F, and its change from the first row", ["kbit/s", *DETECTORS], rows)
 
 
 if __name__ == "__main__":

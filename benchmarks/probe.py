@@ -6,7 +6,7 @@ import functools
 from statistics import median
 
 import beatscale
-from beatscale.detectors import DEFAULTS
+from beatscale.detectors import DETECTORS
 from beatscale.probe.machine import measure_speed
 
 from . import common
@@ -30,13 +30,13 @@ def main() -> None:
     rows = []
     for name, options in CONVERSIONS.items():
         path = common.converted(song, name, options)
-        estimates, cells = beatscale.plan(path).estimates, dict.fromkeys(DEFAULTS, "")
+        estimates, cells = beatscale.plan(path).estimates, dict.fromkeys(DETECTORS, "")
         for detector, estimate in estimates.items():
             job = functools.partial(beatscale.detect, path, detector=detector)
             cells[detector] = f"{estimate.seconds / median(seconds(job) for _ in range(3)):.2f}"
         cost = median(seconds(functools.partial(beatscale.plan, path)) for _ in range(51))
         rows.append([name, *cells.values(), f"{1000 * cost:.2f}"])
-    common.table("Estimated over real time", ["", *DEFAULTS, "`plan`, ms"], rows)
+    common.table("Estimated over real time", ["", *DETECTORS, "`plan`, ms"], rows)
     print(f"\n{measure_speed()}")
 
 

@@ -13,7 +13,7 @@ from statistics import median
 from typing import Any
 
 import beatscale
-from beatscale.detectors import DEFAULTS
+from beatscale.detectors import DETECTORS
 
 from . import common, stages
 from .common import mpg123_seconds, ratio, seconds, table
@@ -50,24 +50,25 @@ def _against_mpg123(songs: list[Path]) -> None:
     rows = []
     for song in songs:
         rounds = [
-            [mpg123_seconds(song), *(_detect(song, d) for d in DEFAULTS)] for _ in range(ROUNDS + 1)
+            [mpg123_seconds(song), *(_detect(song, d) for d in DETECTORS)]
+            for _ in range(ROUNDS + 1)
         ]
         peer, *own = (median(column) for column in zip(*rounds[1:], strict=True))
         cells = [f"{ratio(t, peer)} ({1000 * t:.1f} ms)" for t in own]
         rows.append([song.stem, f"{1000 * peer:.0f} ms", *cells])
-    table("Time against mpg123", ["", "mpg123", *DEFAULTS], rows)
+    table("Time against mpg123", ["", "mpg123", *DETECTORS], rows)
 
 
 def _stages(song: Path) -> None:
-    columns = [stages.breakdown(song, name, 5 if name == "pbd" else 21) for name in DEFAULTS]
+    columns = [stages.breakdown(song, name, 5 if name == "pbd" else 21) for name in DETECTORS]
     rows = [[s, *(f"{1000 * c[s]:.1f}" if s in c else "" for c in columns)] for s in stages.STAGES]
-    table(f"Milliseconds by stage, {song.stem}", ["", *DEFAULTS], rows)
+    table(f"Milliseconds by stage, {song.stem}", ["", *DETECTORS], rows)
 
 
 def _start_up(song: Path) -> None:
     compileall.compile_dir(Path(beatscale.__file__).parent, quiet=2)  # as installing does
     rows = []
-    for name in [*DEFAULTS, "auto"]:
+    for name in [*DETECTORS, "auto"]:
         # Short calls, so that their own variation does not drown the difference.
         runs = [_fresh(common.ROOT / "examples" / "groove.mp3", name, 4) for _ in range(ROUNDS)]
         extra = median(run["calls"][0] - median(run["calls"][1:]) for run in runs)
@@ -84,9 +85,9 @@ def _threads(song: Path) -> None:
 
     gains = [
         f"{median(elapsed(1, name, calls) / elapsed(2, name, calls) for _ in range(ROUNDS)):.2f}"
-        for name, calls in zip(DEFAULTS, (80, 12, 2), strict=True)
+        for name, calls in zip(DETECTORS, (80, 12, 2), strict=True)
     ]
-    table("Throughput of two threads against one", list(DEFAULTS), [gains])
+    table("Throughput of two threads against one", list(DETECTORS), [gains])
 
 
 def _mixes(songs: list[Path]) -> None:
@@ -96,7 +97,7 @@ def _mixes(songs: list[Path]) -> None:
     for minutes in MIX_MINUTES:
         size = int(len(joined) * minutes / length)
         mix = common.cached(f"mix-{minutes}.mp3", lambda p: p.write_bytes((joined * 99)[:size]))  # noqa: B023
-        for name in DEFAULTS:
+        for name in DETECTORS:
             before = sum(_detect(song, name) for song in songs)
             run = _fresh(mix, name)
             per_minute = (before + sum(_detect(song, name) for song in songs)) / 2 / length

@@ -9,20 +9,19 @@ from collections.abc import Callable
 from pathlib import Path
 
 import beatscale
-from beatscale import pipeline, settings
-from beatscale.audio.decoders import open_decoder
-from beatscale.audio.sniff import sniff
-from beatscale.detectors import read_features
-from beatscale.mp3 import fields
-from beatscale.options import Options
-from beatscale.source import open_source
+from beatscale.codecs.audio import open_audio
+from beatscale.codecs.mp3 import fields
+from beatscale.core.options import Options
+from beatscale.detectors import DETECTORS, learned
+from beatscale.features.bands import TOP_HERTZ
+from beatscale.tracking import settings
 
 from .common import seconds
 
 # The depth that each stage of the reader completes.
 READER = {
-    "cbd": {"side information": fields.SIDE_FEATURES},
-    "tbd": {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.UNREDUCED},
+    "cbd": {"side information": fields.SIDE_INFO},
+    "tbd": {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.ENERGIES},
     "pbd": {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.REPACKED},
 }
 STAGES = [
@@ -33,28 +32,28 @@ STAGES = [
 
 def breakdown(song: Path, detector: str, repeats: int) -> dict[str, float]:
     """Seconds by stage."""
-    with open_source(song) as source:
-        media, options = sniff(source), Options()
-        stream = media.layer3(detector)
+    with open_audio(song) as audio:
+        stream, options = audio.mp3(detector), Options()
+        read_rows = functools.partial(DETECTORS[detector].features, audio, options)
 
         def read(depth: int) -> int:
-            return sum(1 for _ in stream.blocks(depth))
+            return sum(1 for _ in stream.blocks(depth, limit=TOP_HERTZ))
 
         depths = {"reading, sync": fields.FRAMES, **READER[detector]}
         jobs: dict[str, Callable[[], object]] = {
             n: functools.partial(read, d) for n, d in depths.items()
         }
         if detector == "pbd":
-            jobs["decoding"] = lambda: sum(1 for _ in open_decoder(media).blocks(0, math.inf))
-        jobs["bands"] = lambda: read_features(detector, media, 0, math.inf)
+            jobs["decoding"] = lambda: sum(1 for _ in stream.decoder().blocks(0, math.inf))
+        jobs["bands"] = read_rows
         cumulative = list(jobs)
 
-        features, fit = read_features(detector, media, 0, math.inf), settings.load(detector)
-        strength = pipeline.find_strength(features, detector)
-        beats = pipeline.find_beats(strength, features.duration, options, fit)
-        jobs["network"] = lambda: pipeline.find_strength(features, detector)
-        jobs["inducer"] = lambda: pipeline.find_beats(strength, features.duration, options, fit)
-        jobs["bars, result"] = lambda: pipeline.describe(
+        features, fit = read_rows(), settings.load(detector)
+        strength = learned.find_strength(features, detector)
+        beats = learned.find_beats(strength, features.duration, options, fit)
+        jobs["network"] = lambda: learned.find_strength(features, detector)
+        jobs["inducer"] = lambda: learned.find_beats(strength, features.duration, options, fit)
+        jobs["bars, result"] = lambda: learned.describe(
             features, detector, strength, beats, options
         )
         jobs["whole"] = lambda: beatscale.detect(song, detector=detector)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from beatscale.detectors import DEFAULTS
+from beatscale.detectors import DETECTORS
 from beatscale.network.model import WEIGHTS
 
 from . import calibrate, causal_tuning, dataset, runs
@@ -53,7 +53,7 @@ def main() -> None:
     make_examples(arguments.corpus, arguments.work)
     for run in runs.RUNS:
         runs.train(arguments.work, run)
-    for detector in DEFAULTS:
+    for detector in DETECTORS:
         install(arguments.work, detector)
     for run in runs.RUNS:
         if run.live:

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from beatscale.features.rows import FRAME_RATE
+from beatscale.core.grid import FRAME_RATE
+from beatscale.features._kernels import ONSET_BANDS
 
-from .batches import ONSET_BANDS
 from .dataset import Example
 
 LAGS = np.arange(-3.5, 4, 0.25)  # frames

@@ -9,16 +9,16 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from beatscale.features._kernels import interpolate_rows
+from beatscale.core.grid import FRAME_RATE
+from beatscale.features._kernels import ONSET_BANDS, SEMITONES, interpolate_rows
 from beatscale.features.inputs import Inputs
-from beatscale.features.rows import BAND_ROW, FRAME_RATE
+from beatscale.features.rows import BAND_ROW
 from beatscale.network.shapes import FASTEST_CLASS, SLOWEST_CLASS, TEMPO_CLASSES
 
 from .dataset import Example
 
 BATCH, FRAMES = 16, 768
 TARGET_WIDTH = 1.4  # frames: the standard deviation of the bump on each beat
-ONSET_BANDS, SEMITONES = 64, 60
 
 
 class Batch(NamedTuple):

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from beatscale import confidence
-from beatscale.bars import place_bars
 from beatscale.network.model import Network
-from beatscale.settings import Settings
-from beatscale.strength import Strength, measure_strength
+from beatscale.tracking import confidence
+from beatscale.tracking.bars import place_bars
+from beatscale.tracking.settings import Settings
+from beatscale.tracking.strength import Strength, measure_strength
 
 from .dataset import Example
 from .scoring import ascend, score, track

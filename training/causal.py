@@ -7,10 +7,10 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from beatscale import cpu
+from beatscale.core import cpu
+from beatscale.core.grid import GROUP
 from beatscale.live._listener import RecentInputs
-from beatscale.live.shapes import BEATS, OUTPUTS, PHASE, PHASES, POSITION, TEMPO
-from beatscale.network.shapes import GROUP
+from beatscale.network.causal import BEATS, OUTPUTS, PHASE, PHASES, POSITION, TEMPO
 
 from .batches import BATCH, bumps, crop, stack, tempo_target
 from .dataset import Example

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from beatscale.features.rows import FRAME_RATE
+from beatscale.core.grid import FRAME_RATE, GROUP
 from beatscale.live import learned
 from beatscale.live.learned import PulseSettings
-from beatscale.live.shapes import CAUSAL_SHAPES, OUTPUTS
-from beatscale.network.shapes import GROUP
+from beatscale.network.causal import CAUSAL_SHAPES, OUTPUTS
 
 from .dataset import Example
 from .scoring import ascend, score_beats

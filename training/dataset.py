@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from beatscale import detectors
-from beatscale.audio.sniff import sniff
-from beatscale.features.rows import FRAME_RATE, Features, silence_level
-from beatscale.source import open_source
+from beatscale.codecs.audio import open_audio
+from beatscale.core.grid import FRAME_RATE
+from beatscale.core.options import Options
+from beatscale.detectors import DETECTORS
+from beatscale.features.rows import Features, silence_level
 
 
 @dataclass
@@ -31,9 +31,9 @@ class Example:
         return np.asarray((self.beats - self.features.origin) * FRAME_RATE)
 
 
-def read_features(path: Path, detector: str) -> Any:
-    with open_source(path) as source:
-        return detectors.read_features(detector, sniff(source), 0.0, math.inf)
+def read_features(path: Path, detector: str) -> Features:
+    with open_audio(path) as audio:
+        return DETECTORS[detector].features(audio, Options())
 
 
 def cached_features(path: Path, detector: str, cache: Path) -> Features:

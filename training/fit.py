@@ -11,7 +11,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from beatscale.live.shapes import CAUSAL_SHAPES
+from beatscale.network.causal import CAUSAL_SHAPES
 from beatscale.network.shapes import SHAPES
 
 from . import causal

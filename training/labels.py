@@ -11,12 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
-from beatscale.bars import place_bars
+from beatscale.core.options import Options
+from beatscale.detectors.learned import find_beats
 from beatscale.network.model import Network
-from beatscale.options import Options
-from beatscale.pipeline import find_beats
-from beatscale.settings import Settings
-from beatscale.strength import Strength, measure_strength, probability
+from beatscale.tracking.bars import place_bars
+from beatscale.tracking.settings import Settings
+from beatscale.tracking.strength import Strength, measure_strength, probability
 
 from .dataset import Example, soundtracks
 

@@ -9,8 +9,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from beatscale.live.shapes import CausalShape
-from beatscale.network.shapes import GROUP, LayerShape, Shape
+from beatscale.core.grid import GROUP
+from beatscale.network.causal import CausalShape
+from beatscale.network.shapes import LayerShape, Shape
 
 
 class Convolution(nn.Module):  # type: ignore[misc]

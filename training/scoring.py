@@ -9,12 +9,12 @@ from typing import TypeVar
 import mir_eval
 import numpy as np
 
-from beatscale.bars import place_bars
+from beatscale.core.options import Options
+from beatscale.detectors.learned import find_beats
 from beatscale.live.learned import PulseSettings
-from beatscale.options import Options
-from beatscale.pipeline import find_beats
-from beatscale.settings import Settings
-from beatscale.strength import Strength
+from beatscale.tracking.bars import place_bars
+from beatscale.tracking.settings import Settings
+from beatscale.tracking.strength import Strength
 
 from .dataset import Example
 

@@ -6,8 +6,8 @@ import argparse
 from collections.abc import Iterator
 from typing import Any
 
-from .. import __version__
 from ..api import detect
+from ..core.version import VERSION
 from ..errors import BeatscaleError, describe, printable
 from ..result import Result
 from .common import add_detect_options, complain, detect_options, source_of, warn
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", dest="format", action="store_const", const="json", help="as --format json")
     add("--format", help="json, beats, csv, audacity, jams, rekordbox or midi")
     add("-o", "--output", metavar="OUT", help="a file, or a folder for a file of each input")
-    add("--version", action="version", version=f"beatscale {__version__}")
+    add("--version", action="version", version=f"beatscale {VERSION}")
     add_detect_options(parser)
 
 

@@ -11,14 +11,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ..api import detect
-from ..arrays import Floats
-from ..audio.decoders import open_decoder
-from ..audio.pcm import PcmBlock
-from ..audio.sniff import sniff
-from ..audio.wav import MAX_VALUES, write_wav
+from ..codecs.audio import find_audio
+from ..core.arrays import Floats
 from ..errors import FormatError, LimitError
+from ..media.pcm import PcmBlock
+from ..media.source import open_source
+from ..media.wav import MAX_VALUES, write_wav
 from ..result import Result
-from ..source import open_source
 from . import common
 
 EXAMPLES = """\
@@ -65,7 +64,7 @@ def run(arguments: argparse.Namespace) -> bool:
         result = detect(audio, **common.detect_options(arguments))
         common.warn(arguments.file, result)
         source = stack.enter_context(open_source(audio))
-        blocks = open_decoder(sniff(source)).blocks(0, math.inf)
+        blocks = find_audio(source).decoder().blocks(0, math.inf)
         if (first := next(blocks, None)) is None:
             raise FormatError(f"{source.name}: holds no samples")
         rate = round(first.rate)

@@ -12,11 +12,11 @@ from types import ModuleType
 from typing import IO, Any
 
 from ..api import detect
-from ..detectors import DETECTORS
+from ..core.options import MAX_BPM, MIN_BPM, TIME_BUDGET
 from ..errors import BeatscaleError, printable
-from ..options import MAX_BPM, MIN_BPM, TIME_BUDGET
+from ..media.source import SourceLike
+from ..probe.request import DETECTOR_NAMES
 from ..result import Result
-from ..source import SourceLike
 
 _DEFAULTS = detect.__kwdefaults__ or {}
 
@@ -33,7 +33,7 @@ def warn(path: str, result: Result) -> None:
 def add_detect_options(parser: argparse.ArgumentParser, *more_detectors: str) -> None:
     add, names = (
         parser.add_argument_group("analysis").add_argument,
-        ["auto", *more_detectors, *DETECTORS],
+        ["auto", *more_detectors, *DETECTOR_NAMES],
     )
     add("--detector", choices=names, default="auto", metavar="NAME", help=", ".join(names))
     add(
@@ -86,7 +86,7 @@ def source_of(path: str) -> SourceLike:
 @contextlib.contextmanager
 def rereadable(path: str) -> Iterator[SourceLike]:
     """For commands that read their input twice, which a pipe does not allow."""
-    from ..source import Window, open_source
+    from ..media.source import Window, open_source
 
     with open_source(source_of(path)) as source:
         window = Window(source, 0)
@@ -101,7 +101,7 @@ def open_output(path: str | None) -> Iterator[IO[bytes]]:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
     else:
-        from ..formats.atomic import replacing
+        from ..media.atomic import replacing
 
         with replacing(path) as file:
             yield file

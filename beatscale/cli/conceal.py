@@ -6,10 +6,10 @@ import argparse
 import itertools
 import re
 
-from ..audio.wav import write_wav
 from ..concealment import METHODS, conceal
 from ..concealment.runs import MAX_FRAMES
 from ..formats.annotations import read_annotation
+from ..media.wav import write_wav
 from .common import add_input_and_output, open_output, output_of, source_of
 
 EXAMPLES = """\

@@ -9,9 +9,9 @@ import statistics
 import unicodedata
 from pathlib import Path
 
+from ..core.options import number
 from ..errors import BeatscaleError, FormatError, describe, printable
-from ..evaluation import evaluate
-from ..options import number
+from ..formats.evaluation import evaluate
 from .common import complain
 
 EXAMPLES = """\

@@ -8,9 +8,9 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..core.options import choice
 from ..errors import FormatError, printable
 from ..formats.exports import FORMATS, Format
-from ..options import choice
 from ..result import Result
 from .common import complain, open_output, refuse_overwriting
 

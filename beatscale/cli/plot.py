@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..api import beat_strength, detect
-from ..detectors import DEFAULTS
+from ..detectors import DETECTORS
 from ..errors import printable
+from ..media.source import SourceLike
 from ..result import Result
-from ..source import SourceLike
 from . import common
 
 EXAMPLES = """\
@@ -65,7 +65,7 @@ def _draw_tempo(axes: Any, results: list[Result]) -> None:
 
 def run(arguments: argparse.Namespace) -> bool:
     output, options = common.output_of(arguments), common.detect_options(arguments)
-    names = DEFAULTS if options.pop("detector", None) == _ALL else [arguments.detector]
+    names = [*DETECTORS] if options.pop("detector", None) == _ALL else [arguments.detector]
     figure = common.import_extra("matplotlib.figure", "plot").Figure(
         figsize=(10, 2 + 1.4 * len(names)), layout="constrained"
     )

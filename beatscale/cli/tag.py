@@ -5,11 +5,11 @@ from __future__ import annotations
 import argparse
 
 from ..batch import detect_many
+from ..core.options import number
 from ..errors import BeatscaleError, describe, printable
-from ..formats.id3 import plan_tag, stored_bpm, write_tag
-from ..options import number
+from ..media.source import open_source
 from ..result import Result
-from ..source import open_source
+from ..tags.id3 import plan_tag, stored_bpm, write_tag
 from .common import add_detect_options, complain, detect_options
 
 EXAMPLES = """\

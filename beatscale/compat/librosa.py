@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..api import detect_samples
-from ..options import choice, number
+from ..core.options import choice, number
 from .tempo import START_BPM, TIGHTNESS, tempo_options
 
 __all__ = ["beat_track"]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..options import number
+from ..core.options import number
 
 START_BPM, TIGHTNESS = 120.0, 100
 _REACH = 1.5  # a little over half an octave, so that some metrical level is always inside

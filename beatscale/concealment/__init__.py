@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Doubles, Floats
-from ..audio.sniff import sniff
-from ..mp3.synthesis import synthesise
-from ..options import check_beats, choice
+from ..codecs.audio import open_audio
+from ..codecs.mp3.synthesis import synthesise
+from ..core.arrays import Doubles, Floats
+from ..core.options import check_beats, choice
+from ..media.source import SourceLike
 from ..result import Result
-from ..source import SourceLike, open_source
 from .lags import LiveLags, given_lag
 from .receive import receive
 from .replace import replace_granules
@@ -62,8 +62,8 @@ def conceal(
     """
     choice("method", method, METHODS)
     runs, times = check_lost(lost), None if beats is None else _times(beats)
-    with open_source(source) as opened:
-        received = receive(sniff(opened), runs, omitted)
+    with open_audio(source) as audio:
+        received = receive(audio.mp3("conceal"), runs, omitted)
     live = LiveLags(received)
     for first, stop in find_runs(np.flatnonzero(received.missing)):
         if method != "mute" and first:

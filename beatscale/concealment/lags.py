@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Doubles
-from ..induction.grid import LONGEST_BREAK
+from ..codecs.mp3 import fields
+from ..core.arrays import Doubles
 from ..live.tracker import Tracker
-from ..mp3 import fields
+from ..tracking.grid import LONGEST_BREAK
 from .receive import Received
 
 _SLACK = 1  # granules by which a live interval may be off

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .. import limits
-from ..arrays import Ints
+from ..core import limits
+from ..core.arrays import Ints
 
 Runs = list[tuple[int, int]]  # each one's first number, and the one after its last
 MAX_FRAMES = int(limits.MAX_CONCEAL_SECONDS / 0.024)  # no frame is shorter than 24 ms

@@ -1,6 +1,8 @@
 """The compressed-domain detector: frame headers and side information, never the main data."""
 
-from ..features.bitstream import side_rows as features
-from ..pipeline import analyse, bars, strength
+from ..features.side import side_rows
+from .detector import Cost
+from .inputs import SIDE_INFORMATION
+from .learned import LearnedPipeline
 
-__all__ = ["analyse", "bars", "features", "strength"]
+CBD = LearnedPipeline("cbd", SIDE_INFORMATION, Cost(80, 1.4, 24, 0.5, 7e6, 9e3), side_rows)

@@ -1,6 +1,8 @@
 """The PCM-domain detector: decoded audio of any format."""
 
-from ..features.spectrum import pcm_rows as features
-from ..pipeline import analyse, bars, strength
+from ..features.spectrum import pcm_rows
+from .detector import Cost
+from .inputs import PCM
+from .learned import LearnedPipeline
 
-__all__ = ["analyse", "bars", "features", "strength"]
+PBD = LearnedPipeline("pbd", PCM, Cost(320, 76, 2500, 2.4, 24e6, 17e3), pcm_rows)

@@ -1,6 +1,8 @@
 """The transform-domain detector: requantised MDCT lines, with no synthesis filterbank."""
 
-from ..features.bitstream import mdct_rows as features
-from ..pipeline import analyse, bars, strength
+from ..features.bands import band_rows
+from .detector import Cost
+from .inputs import MDCT_BANDS
+from .learned import LearnedPipeline
 
-__all__ = ["analyse", "bars", "features", "strength"]
+TBD = LearnedPipeline("tbd", MDCT_BANDS, Cost(140, 5, 440, 2.4, 12e6, 17e3), band_rows)

@@ -1,8 +1,23 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bytes, Floats
+from ..core.arrays import Bytes, Floats
 
+SIDE_ROW: int
+BAND_ROW: int
+ONSET_BANDS: int
+SEMITONES: int
+TOP_HERTZ: int
+SIDE_INPUTS: int
+BAND_INPUTS: int
+HARMONY_INPUTS: int
+
+class LineBands:
+    """Which of `lines` MDCT lines, each `line_width` Hz wide, make up each band."""
+    def __init__(self, line_width: float, lines: int) -> None: ...
+    def levels(self, avx2: bool, energies: Floats, rows: Bytes) -> None: ...
+
+def side_rows(records: Bytes, last: Bytes, rows: Bytes) -> None: ...
 def side_inputs(avx2: bool, rows: Bytes, silence: int, first: int, out: Floats) -> None: ...
 def harmony_inputs(avx2: bool, rows: Bytes, silence: int, floors: Floats, out: Floats) -> None:
     """Fills `floors` too, for band_inputs."""
@@ -18,7 +33,6 @@ def fft_band_rows(
     onset_width: float,
     pitch: Floats,
     pitch_width: float,
-    group: int,
     rows: Bytes,
 ) -> None: ...
 def interpolate_rows(rows: Bytes, first: float, step: float, out: Bytes) -> None:

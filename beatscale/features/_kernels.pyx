@@ -1,14 +1,25 @@
+# csrc: features/*.c codecs/mp3/standard.c
 """Feature kernels. The caller owns every output; see csrc/features."""
 
 from libc.stdint cimport uint8_t
 
 
-cdef extern from "features/side.h":
-    enum: BS_SIDE_ROW
+cdef extern from "features/side.h" nogil:
+    cpdef enum:
+        SIDE_ROW "BS_SIDE_ROW"
+
+    ctypedef struct mp3_granule_info:
+        pass
+
+    void bs_side_rows(const mp3_granule_info *granules, int count, uint8_t *last, uint8_t *rows)
 
 
 cdef extern from "features/bands.h" nogil:
-    enum: BS_BAND_ROW
+    cpdef enum:
+        BAND_ROW "BS_BAND_ROW"
+        ONSET_BANDS "BS_ONSET_BANDS"
+        SEMITONES "BS_SEMITONES"
+        TOP_HERTZ "BS_TOP_HERTZ"
 
     ctypedef struct bs_band_plan:
         pass
@@ -16,16 +27,23 @@ cdef extern from "features/bands.h" nogil:
     ctypedef struct bs_spectra:
         const float *onset
         const float *pitch
-        int onset_size, pitch_size, group
+        int onset_size, pitch_size
 
     void bs_plan_bands(bs_band_plan *plan, double onset_width, double onset_centre, int onset_bins,
                        double pitch_width, double pitch_centre, int pitch_bins)
+    void bs_line_band_rows(bint avx2, const bs_band_plan *plan, const float *lines, int line_count,
+                           int count, uint8_t *rows)
     void bs_fft_band_rows(bint avx2, const bs_band_plan *plan, const bs_spectra *spectra,
                           int count, uint8_t *rows)
 
 
 cdef extern from "features/inputs.h" nogil:
-    enum: BS_SIDE_INPUTS, BS_BAND_INPUTS, BS_HARMONY_INPUTS, BS_HARMONY_STEP
+    enum: BS_GROUP
+
+    cpdef enum:
+        SIDE_INPUTS "BS_SIDE_INPUTS"
+        BAND_INPUTS "BS_BAND_INPUTS"
+        HARMONY_INPUTS "BS_HARMONY_INPUTS"
 
     void bs_side_inputs(bint avx2, const uint8_t *rows, int count, int silence, int first,
                         int stop, float *inputs)
@@ -49,9 +67,33 @@ cdef int require(bint condition) except -1:
     return 0
 
 
+def side_rows(const uint8_t[::1] records, uint8_t[::1] last, uint8_t[:, ::1] rows):
+    require(rows.shape[1] == last.shape[0] == SIDE_ROW)
+    require(<size_t>records.shape[0] == rows.shape[0] * sizeof(mp3_granule_info))
+    with nogil:
+        bs_side_rows(<const mp3_granule_info *>&records[0], rows.shape[0], &last[0], &rows[0, 0])
+
+
+cdef class LineBands:
+    cdef bs_band_plan plan
+    cdef int lines
+
+    def __cinit__(self, double line_width, int lines):
+        require(line_width > 0 and lines > 0)
+        self.lines = lines
+        bs_plan_bands(&self.plan, line_width, 0.5, lines, line_width, 0.5, lines)
+
+    def levels(self, bint avx2, const float[:, ::1] energies, uint8_t[:, ::1] rows):
+        require(energies.shape[1] == self.lines and energies.shape[0] == rows.shape[0])
+        require(rows.shape[1] == BAND_ROW)
+        with nogil:
+            bs_line_band_rows(avx2, &self.plan, &energies[0, 0], self.lines, rows.shape[0],
+                              &rows[0, 0])
+
+
 def side_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, int first, float[:, ::1] out):
     cdef int stop = first + out.shape[0]
-    require(rows.shape[1] == BS_SIDE_ROW and out.shape[1] == BS_SIDE_INPUTS)
+    require(rows.shape[1] == SIDE_ROW and out.shape[1] == SIDE_INPUTS)
     require(0 <= first and stop <= rows.shape[0])
     with nogil:
         bs_side_inputs(avx2, &rows[0, 0], rows.shape[0], silence, first, stop, &out[0, 0])
@@ -59,9 +101,9 @@ def side_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, int first, f
 
 def harmony_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, float[::1] floors,
                    float[:, ::1] out):
-    cdef int steps = rows.shape[0] // BS_HARMONY_STEP
-    require(rows.shape[1] == BS_BAND_ROW and floors.shape[0] == rows.shape[0])
-    require(out.shape[0] == steps and out.shape[1] == BS_HARMONY_INPUTS)
+    cdef int steps = rows.shape[0] // BS_GROUP
+    require(rows.shape[1] == BAND_ROW and floors.shape[0] == rows.shape[0])
+    require(out.shape[0] == steps and out.shape[1] == HARMONY_INPUTS)
     with nogil:
         bs_band_floors(&rows[0, 0], rows.shape[0], silence, &floors[0])
         bs_harmony_inputs(avx2, &rows[0, 0], &floors[0], steps, &out[0, 0])
@@ -70,7 +112,7 @@ def harmony_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, float[::1
 def band_inputs(bint avx2, const uint8_t[:, ::1] rows, const float[::1] floors, int first,
                 float[:, ::1] out):
     cdef int stop = first + out.shape[0]
-    require(rows.shape[1] == BS_BAND_ROW and out.shape[1] == BS_BAND_INPUTS)
+    require(rows.shape[1] == BAND_ROW and out.shape[1] == BAND_INPUTS)
     require(0 <= first and stop <= rows.shape[0] == floors.shape[0])
     with nogil:
         bs_band_inputs(avx2, &rows[0, 0], &floors[0], first, stop, &out[0, 0])
@@ -100,12 +142,12 @@ def cut_frames(const float[::1] samples, const Py_ssize_t[::1] starts, const flo
 
 
 def fft_band_rows(bint avx2, const float[:, ::1] onset, double onset_width,
-                  const float[:, ::1] pitch, double pitch_width, int group, uint8_t[:, ::1] rows):
-    require(rows.shape[1] == BS_BAND_ROW and group > 0 and onset_width > 0 and pitch_width > 0)
-    require(rows.shape[0] == onset.shape[0] == pitch.shape[0] * group)
+                  const float[:, ::1] pitch, double pitch_width, uint8_t[:, ::1] rows):
+    require(rows.shape[1] == BAND_ROW and onset_width > 0 and pitch_width > 0)
+    require(rows.shape[0] == onset.shape[0] == pitch.shape[0] * BS_GROUP)
     cdef bs_band_plan plan
     cdef bs_spectra spectra = bs_spectra(&onset[0, 0], &pitch[0, 0], onset.shape[1] // 2,
-                                         pitch.shape[1] // 2, group)
+                                         pitch.shape[1] // 2)
     with nogil:
         bs_plan_bands(&plan, onset_width, 0, spectra.onset_size // 2, pitch_width, 0,
                       spectra.pitch_size // 2)

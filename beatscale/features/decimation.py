@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import cpu
-from ..arrays import Floats
+from ..core import cpu
+from ..core.arrays import Floats
 from ._kernels import decimate
 
 

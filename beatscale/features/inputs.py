@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import cpu
-from ..arrays import Bytes, Floats
+from ..core import cpu
+from ..core.arrays import Bytes, Floats
+from ..core.grid import GROUP
 from . import _kernels
+from ._kernels import BAND_INPUTS, HARMONY_INPUTS, SIDE_INPUTS
 from .rows import SIDE_ROW
 
-SIDE_INPUTS, BAND_INPUTS, HARMONY_INPUTS = 32, 64, 32
-HARMONY_STEP = 4
+__all__ = ["BAND_INPUTS", "HARMONY_INPUTS", "SIDE_INPUTS", "Inputs"]
 
 
 class Inputs:
-    """`harmony` is [frame // HARMONY_STEP, input], or None for side information. The inputs of the
+    """`harmony` is [frame // GROUP, input], or None for side information. The inputs of the
     frames themselves are made a range at a time, so that they never leave the processor's cache."""
 
     def __init__(self, rows: Bytes, silence: int) -> None:
@@ -22,7 +23,7 @@ class Inputs:
         self._rows, self._silence = rows, silence
         self.harmony: Floats | None = None
         if rows.shape[1] != SIDE_ROW:
-            steps = len(rows) // HARMONY_STEP
+            steps = len(rows) // GROUP
             self._floors = np.empty(len(rows), np.float32)
             self.harmony = np.empty((steps, HARMONY_INPUTS), np.float32)
             _kernels.harmony_inputs(cpu.avx2, rows, silence, self._floors, self.harmony)

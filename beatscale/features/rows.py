@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bytes
-from ._kernels import interpolate_rows
+from ..core.arrays import Bytes
+from ..core.grid import FRAME_RATE
+from ._kernels import BAND_ROW, SIDE_ROW, interpolate_rows
 
-FRAME_RATE = 44100 / 576  # the granule rate of nearly all files, which so need no resampling
-SIDE_ROW, BAND_ROW = 24, 128
+__all__ = ["BAND_ROW", "SIDE_ROW", "Features", "RowGrid", "silence_level"]
+
 _AUDIBLE_RANGE = 64  # levels: what is 48 dB under the loud passages counts as silence
+_LOUD_SHARE = 0.02  # of the rows that set the loud level: a few clicks or a single crash do not
 
 
 class Features(NamedTuple):
@@ -28,7 +30,7 @@ class Features(NamedTuple):
 def silence_level(rows: Bytes) -> int:
     """The level up to which a row is silent, relative to the loud rows."""
     louder = np.cumsum(np.bincount(rows[:, -1], minlength=256)[:0:-1])
-    loud = 255 - int(np.searchsorted(louder, 0.02 * louder[-1]))
+    loud = 255 - int(np.searchsorted(louder, _LOUD_SHARE * louder[-1]))
     return max(loud - _AUDIBLE_RANGE, 0)
 
 

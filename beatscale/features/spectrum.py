@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import cpu
-from ..arrays import Doubles, Floats
-from ..audio.pcm import Decoder, PcmBlock
+from ..core import cpu
+from ..core.arrays import Doubles, Floats
+from ..core.grid import FRAME_RATE, GROUP
+from ..media.pcm import Decoder, PcmBlock
 from ._kernels import cut_frames, fft_band_rows
 from .decimation import Decimator
-from .rows import BAND_ROW, FRAME_RATE, Features, RowGrid
+from .rows import BAND_ROW, Features, RowGrid
 
 _ONSET_RATE, _ONSET_WINDOW = 22050, 1024 / 22050
 _PITCH_RATE, _PITCH_WINDOW = 22050 / 4, 4096 / 22050
-_GROUP = 4  # frames that share a pitch spectrum
 _BATCH = 128  # frames transformed at once, within the processor's cache
 _FFT_SIZES = [32, 48, 64, 96, 128, 192, 256, 320, 384, 512, 640, 768, 1024, 1280, 1536]
 _LEAD_FRAMES = 4  # before the first sample, so that a beat right at the start is an onset
@@ -76,20 +76,20 @@ class _Run:
 
     def flush(self) -> None:
         self._pitch.push(self._onset.push(np.zeros((int(self.rate / 2), 2), np.float32)))
-        self._emit(self._end + _GROUP / FRAME_RATE)
+        self._emit(self._end + GROUP / FRAME_RATE)
 
     def _emit(self, until: float) -> None:
         grid = self._grid
-        ready = int((until - grid.origin) * FRAME_RATE) // _GROUP * _GROUP
+        ready = int((until - grid.origin) * FRAME_RATE) // GROUP * GROUP
         while grid.count < ready:
             times = (
                 grid.origin + np.arange(grid.count, min(grid.count + _BATCH, ready)) / FRAME_RATE
             )
             onset = self._onset.spectra(times)
-            pitch = self._pitch.spectra(times[::_GROUP] + (_GROUP - 1) / 2 / FRAME_RATE)
+            pitch = self._pitch.spectra(times[::GROUP] + (GROUP - 1) / 2 / FRAME_RATE)
             widths = self._onset.bin_width, self._pitch.bin_width
             rows = grid.reserve(len(times))
-            fft_band_rows(cpu.avx2, onset, widths[0], pitch, widths[1], _GROUP, rows)
+            fft_band_rows(cpu.avx2, onset, widths[0], pitch, widths[1], rows)
 
 
 def pcm_rows(decoder: Decoder, start: float, stop: float) -> Features:

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import limits
-from ..arrays import Doubles, Ints
+from ..core import limits
+from ..core.arrays import Doubles, Ints
 from ..errors import FormatError, LimitError, printable
 from ..result import Result
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..options import choice
+from ..core.options import choice
 from ..result import Result
 from .jams import write_jams
 from .midi import write_midi

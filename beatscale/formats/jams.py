@@ -6,7 +6,7 @@ import json
 from pathlib import PurePath
 from typing import Any
 
-from .. import __version__
+from ..core.version import VERSION
 from ..errors import printable
 from ..result import Result
 
@@ -17,7 +17,7 @@ def _annotation(result: Result, namespace: str, rows: list[tuple[float, float, A
         "time": 0.0,
         "duration": result.duration,
         "annotation_metadata": {
-            "annotation_tools": f"beatscale {__version__}, detector {result.detector}",
+            "annotation_tools": f"beatscale {VERSION}, detector {result.detector}",
             "data_source": "program",
         },
         "data": [

@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ..arrays import Doubles
+from ..core.arrays import Doubles
 from ..errors import printable
 from ..result import Result
 

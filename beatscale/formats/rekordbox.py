@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from .. import __version__
+from ..core.version import VERSION
 from ..errors import printable
 from ..result import Result
 
@@ -46,7 +46,7 @@ def _track(number: int, path: str, result: Result) -> Element:
 
 def write_rekordbox(tracks: Iterable[tuple[str | None, Result]]) -> Iterator[bytes]:
     root = Element("DJ_PLAYLISTS", Version="1.0.0")
-    SubElement(root, "PRODUCT", Name="beatscale", Version=__version__, Company="")
+    SubElement(root, "PRODUCT", Name="beatscale", Version=VERSION, Company="")
     collection = SubElement(root, "COLLECTION")
     folder = SubElement(SubElement(root, "PLAYLISTS"), "NODE", Type="0", Name="ROOT", Count="1")
     playlist = SubElement(folder, "NODE", Name="beatscale", Type="1", KeyType="0")

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from ..arrays import Bytes, Floats
+from ..core.arrays import Bytes, Floats
 
 class RecentInputs:
     """The causal networks' inputs for rows of `row_size` bytes. Training uses this very class."""

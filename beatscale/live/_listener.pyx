@@ -1,3 +1,4 @@
+# csrc: features/*_inputs.c network/causal.c
 """From granules' rows to a causal network's outputs, a step at a time. See shapes.py."""
 
 from libc.stdint cimport int64_t, uint8_t
@@ -18,13 +19,15 @@ cdef extern from "features/inputs.h" nogil:
                                float *inputs)
 
 
-cdef extern from "live/causal.h" nogil:
+cdef extern from "network/causal.h" nogil:
     void bs_add_product(bint avx2, const float *source, int inputs, const float *weights,
                         int outputs, float *out)
 
 
+cdef extern from "core/grid.h":
+    enum: GROUP "BS_GROUP"
+
 cdef enum:
-    GROUP = 4
     OUTPUTS = 64
     MAX_WIDTH = 64
     MAX_BLOCKS = 12

@@ -1,6 +1,6 @@
 from typing import TypeAlias
 
-from ..arrays import Doubles, Floats
+from ..core.arrays import Doubles, Floats
 
 _Beat: TypeAlias = tuple[float, float, int, float]  # frame, period, position, confidence
 

@@ -4,8 +4,10 @@ from libc.math cimport expf, floor, powf
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memmove
 
+cdef extern from "core/grid.h":
+    enum: GROUP "BS_GROUP"
+
 cdef enum:
-    GROUP = 4
     # The network's outputs; see shapes.py.
     PHASES = 16
     POSITIONS = 7

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple, Protocol
 
-from ..mp3.stream import Block
+from ..codecs.mp3.walk import Block
 
 LATEST = 0.045  # seconds of audio after its time by which a beat is reported; 50 ms are promised
 
@@ -17,7 +17,9 @@ class Beat(NamedTuple):
 
 
 class Follower(Protocol):
-    depth: int  # at which the reader gives the rows that it needs
+    # The reader's depth and limit at which it gives the records that are needed.
+    depth: int
+    limit: int
 
     def hear(self, block: Block) -> list[Beat]: ...
 

@@ -7,20 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import cpu
-from ..arrays import Floats
-from ..features.rows import BAND_ROW, FRAME_RATE, SIDE_ROW
-from ..mp3 import fields
-from ..mp3.stream import Block
+from ..codecs.mp3 import fields
+from ..codecs.mp3.stream import line_energies
+from ..codecs.mp3.walk import Block
+from ..core import cpu
+from ..core.arrays import Floats
+from ..core.grid import FRAME_RATE, GROUP
+from ..features.bands import TOP_HERTZ, band_levels
+from ..features.rows import BAND_ROW, SIDE_ROW
+from ..features.side import SideRows
+from ..network.causal import CAUSAL_SHAPES, OUTPUTS, CausalShape
 from ..network.model import read_weights
-from ..network.shapes import GROUP, tempo_class
-from ..settings import read_settings
+from ..network.shapes import tempo_class
+from ..tracking.settings import read_settings
 from ._listener import Listener, RecentInputs
 from ._pulse import Pulse
 from .beat import LATEST, Beat
-from .shapes import CAUSAL_SHAPES, OUTPUTS, CausalShape
 
-_ROWS = {"cbd": (fields.SIDE_FEATURES, SIDE_ROW), "tbd": (fields.BAND_LEVELS, BAND_ROW)}
+_ROWS = {"cbd": (fields.SIDE_INFO, SIDE_ROW), "tbd": (fields.ENERGIES, BAND_ROW)}
 MAX_FRAMES = 64  # of MP3 in a block
 _MAX_STEPS = 96  # that they make: at 8 kHz, each lasts 1.4 steps
 
@@ -73,7 +77,8 @@ def _load(detector: str) -> tuple[Floats, PulseSettings]:
 class LearnedFollower:
     def __init__(self, detector: str) -> None:
         weights, settings = _load(detector)
-        self.depth = _ROWS[detector][0]
+        self.depth, self.limit = _ROWS[detector][0], TOP_HERTZ
+        self._side_rows = SideRows()
         self._outputs = np.empty((_MAX_STEPS, OUTPUTS), np.float32)
         self._listener = make_listener(detector, weights, self._outputs)
         self._pulse = make_pulse(settings)
@@ -84,10 +89,11 @@ class LearnedFollower:
         return Beat(time, period / FRAME_RATE, position, confidence)
 
     def hear(self, block: Block) -> list[Beat]:
-        rate = block.header.sample_rate
         if self._origin is None:
-            self._origin = block.start + fields.WINDOW_CENTRE / rate
-        steps = self._listener.hear(block.data, 44100 / rate)
+            self._origin = block.time
+        is_side = self.depth == fields.SIDE_INFO
+        rows = self._side_rows(block.data) if is_side else band_levels(line_energies(block))
+        steps = self._listener.hear(rows.ravel(), block.period * FRAME_RATE)
         if not steps:
             return []
         found = self._pulse.follow(self._outputs, steps, lead(block.header.seconds))

@@ -5,16 +5,16 @@ from __future__ import annotations
 
 import math
 
-from ..detectors import wang_2001
-from ..induction.intervals import MISSED, IntervalModel
-from ..mp3 import fields
-from ..mp3.stream import Block
-from ..options import Options
+from ..codecs.mp3 import fields
+from ..codecs.mp3.walk import Block
+from ..core.options import Options
+from ..published import wang_2001
+from ..published.intervals import MISSED, IntervalModel
 from .beat import Beat
 
 
 class PredictingFollower:
-    depth = fields.MDCT
+    depth, limit = fields.MDCT, fields.LINES
 
     def __init__(self) -> None:
         self._model: IntervalModel | None = None
@@ -42,10 +42,10 @@ class PredictingFollower:
         return beats
 
     def hear(self, block: Block) -> list[Beat]:
-        rate, beats = block.header.sample_rate, []
-        if self._model is None or self._period != fields.LINES / rate:
-            self._origin = block.start + fields.WINDOW_CENTRE / rate
-            self._period, self._granules = fields.LINES / rate, 0
+        beats = []
+        if self._model is None or self._period != block.period:
+            self._origin = block.time
+            self._period, self._granules = block.period, 0
             self._model = wang_2001.make_model(self._period, Options())
         rows = wang_2001.reduce(block)
         for end, _ in self._model.windows(rows):

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from ..options import choice
+from ..codecs.mp3.feeds import ChunkFeed
+from ..codecs.mp3.stream import MP3_ONLY
+from ..codecs.mp3.walk import Walk
+from ..core.options import choice
+from ..errors import FormatError
 from .beat import LATEST, Beat, Follower
-from .feed import Feed
 from .learned import MAX_FRAMES, LearnedFollower
 from .predicted import PredictingFollower
 
 LIVE_DETECTORS = ("tbd", "cbd", "wang-2001")
 _PIECE_BYTES = 1 << 16  # of a large chunk at a time, so that it is never copied whole
+_BLOCK_BYTES = 1 << 17  # of records at a time, which bounds a tracker's memory
 
 
 class Tracker:
@@ -36,13 +40,15 @@ class Tracker:
         self._follower: Follower = (
             PredictingFollower() if detector == "wang-2001" else LearnedFollower(detector)
         )
-        self._feed = Feed(self._follower.depth, MAX_FRAMES)
+        self._feed = ChunkFeed()
+        self._walk = Walk(self._feed, _BLOCK_BYTES, None, eager=True)
+        self._walk.reader.set_depth(self._follower.depth, self._follower.limit)
         self._ended = False
 
     @property
     def time(self) -> float:
         """Seconds of audio that have been fed, on the clock of the beats."""
-        return max(self._feed.time, 0.0)
+        return max(self._walk.time, 0.0)
 
     @property
     def next_beat(self) -> Beat | None:
@@ -50,10 +56,13 @@ class Tracker:
         return None if self._ended else self._follower.foresee()
 
     def _take(self, chunk: bytes | memoryview) -> list[Beat]:
-        feed, beats = self._feed, []
-        for block in feed.blocks(chunk, self._ended):
+        walk, beats = self._walk, []
+        self._feed.add(chunk, self._ended)
+        while block := walk.step(MAX_FRAMES):
+            if (layer := block.header.layer) != 3:
+                raise FormatError(f"<stream>: is MPEG Layer {'I' * layer}, not {MP3_ONLY}")
             # After a break, sync holds some frames back: their beats would come too late.
-            beats += [b for b in self._follower.hear(block) if b.time >= feed.resumed - LATEST]
+            beats += [b for b in self._follower.hear(block) if b.time >= walk.resumed - LATEST]
         return beats
 
     def feed(self, chunk: bytes | bytearray | memoryview) -> list[Beat]:

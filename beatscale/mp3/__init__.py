@@ -7,7 +7,7 @@ Names are those of ISO/IEC 11172-3. Times are the centres of the granules' windo
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .bitstream import Info, Mdct, SideInfo, info, mdct, side_info
+    from ..codecs.mp3.bitstream import Info, Mdct, SideInfo, info, mdct, side_info
 
 __all__ = ["Info", "Mdct", "SideInfo", "info", "mdct", "side_info"]
 
@@ -16,7 +16,7 @@ def __getattr__(name: str) -> object:
     # On first use: `detect` needs none of these, and its start-up counts.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from . import bitstream
+    from ..codecs.mp3 import bitstream
 
     return getattr(bitstream, name)
 

@@ -1,9 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Floats, Shorts
+from ..core.arrays import Floats, Shorts
 
-def has_avx2() -> bool: ...
 def to_fixed_point(avx2: bool, values: Floats, unit: float, out: Shorts) -> None: ...
 
 class Layer:

@@ -1,10 +1,7 @@
+# csrc: network/convolve*.c
 """One layer of a network. See csrc/network/convolve.h."""
 
 from libc.stdint cimport int16_t, int32_t
-
-
-cdef extern from "compiler.h":
-    bint bs_cpu_has_avx2()
 
 
 cdef extern from "network/convolve.h" nogil:
@@ -20,10 +17,6 @@ cdef extern from "network/convolve.h" nogil:
                      int16_t *out)
     void bs_to_fixed_point(bint avx2, const float *source, ptrdiff_t count, float unit,
                            int16_t *out)
-
-
-def has_avx2():
-    return bs_cpu_has_avx2()
 
 
 def to_fixed_point(bint avx2, const float[:, ::1] values, float unit, int16_t[::1] out):

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import cpu
-from ..arrays import Bytes, Floats, Shorts
+from ..core import cpu
+from ..core.arrays import Bytes, Floats, Shorts
+from ..core.grid import GROUP
 from ..features.inputs import Inputs
 from ._convolve import Layer, to_fixed_point
-from .shapes import DEEP_GROUP, GROUP, HEAD_OUTPUTS, SHAPES, TEMPO_CLASSES, LayerShape, Shape
+from .shapes import DEEP_GROUP, HEAD_OUTPUTS, SHAPES, TEMPO_CLASSES, LayerShape, Shape
 
 WEIGHTS = os.path.join(os.path.dirname(__file__), "weights")  # noqa: PTH118, PTH120 (slow import)
 TEMPO_FRAMES = 96  # share one tempo estimate; lengths are multiples of it, as the kernel needs

@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Doubles, Floats
+from ..core.arrays import Doubles, Floats
+from ..core.grid import GROUP
 from ..features.inputs import BAND_INPUTS, HARMONY_INPUTS, SIDE_INPUTS
 
-GROUP, DEEP_GROUP = 4, 8
+DEEP_GROUP = 2 * GROUP
 HEAD_OUTPUTS = 16  # GROUP frames of two logits, padded to the kernel's width
 TEMPO_CLASSES, SLOWEST_CLASS, FASTEST_CLASS = 32, 48.0, 240.0  # spaced by equal ratios
 

@@ -2,28 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from ..audio.decoders import open_decoder
-from ..audio.sniff import MP3, Media
-from ..detectors import DEFAULTS, DETECTORS
-from ..options import TIME_BUDGET, Options, choice, number
+from ..codecs.audio import Audio
+from ..core.options import Options
+from ..detectors import DETECTORS
+from ..detectors.detector import Detector
 from . import costs, machine
 from .costs import Estimate
+from .request import AUTO, Request, named
 
-__all__ = ["AUTO", "Estimate", "Plan", "Request", "check_request", "make_plan"]
+__all__ = ["Estimate", "Plan", "make_plan"]
 
-AUTO = "auto"
+# Beat F and downbeat F, from `python -m benchmarks.accuracy`.
+SCORES = {"cbd": (0.846, 0.523), "tbd": (0.864, 0.613), "pbd": (0.894, 0.697)}
 # A dearer detector must win by one of these margins on the benchmark.
 BEAT_MARGIN, DOWNBEAT_MARGIN = 0.02, 0.05
-
-
-class Request(NamedTuple):
-    detector: str
-    seconds: float
-    memory: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,21 +28,9 @@ class Plan:
     fits: bool  # whether the chosen one is expected to keep the budgets
 
 
-def check_request(
-    detector: str, time_budget: float | None = TIME_BUDGET, memory_budget: float | None = None
-) -> Request:
-    return Request(
-        choice("detector", detector, [AUTO, *DETECTORS]),
-        math.inf if time_budget is None else number("time_budget", time_budget),
-        math.inf if memory_budget is None else number("memory_budget", memory_budget),
-    )
-
-
 def _worth_it(dearer: str, cheaper: str) -> bool:
-    new, old = DETECTORS[dearer], DETECTORS[cheaper]
-    return (
-        new.beat_f - old.beat_f >= BEAT_MARGIN or new.downbeat_f - old.downbeat_f >= DOWNBEAT_MARGIN
-    )
+    beat, downbeat = (new - old for new, old in zip(SCORES[dearer], SCORES[cheaper], strict=True))
+    return beat >= BEAT_MARGIN or downbeat >= DOWNBEAT_MARGIN
 
 
 def choose(estimates: dict[str, Estimate], request: Request, state: machine.State) -> Plan:
@@ -83,15 +65,13 @@ def choose(estimates: dict[str, Estimate], request: Request, state: machine.Stat
     return Plan(detector=name, reason=f"{name} {reason}", estimates=estimates, fits=name in fitting)
 
 
-def make_plan(media: Media, request: Request, options: Options) -> Plan:
-    if request.detector != AUTO and DETECTORS[request.detector].needs_mp3:
-        media.layer3(request.detector)
-    whole = (media.stream or open_decoder(media)).estimated_duration()
+def make_plan(audio: Audio, request: Request, options: Options) -> Plan:
+    detectors: list[Detector] = [d for d in DETECTORS.values() if d.reads.is_in(audio)]
+    if request.detector != AUTO and (asked := named(request.detector)) not in detectors:
+        asked.reads.open(audio, asked.name)  # refuses what it cannot read
+        detectors.append(asked)
+    whole = (audio.stream or audio.decoder()).estimated_duration()
     part = max(min(options.stop, whole) - options.start, 0.0)
     state = machine.current_state()
-    estimates = {
-        name: costs.estimate(name, media, whole, part, state)
-        for name, detector in DETECTORS.items()
-        if name in (*DEFAULTS, request.detector) and (media.format == MP3 or not detector.needs_mp3)
-    }
+    estimates = {d.name: costs.estimate(d.cost, audio, whole, part, state) for d in detectors}
     return choose(estimates, request, state)

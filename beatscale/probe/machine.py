@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import cpu
-from ..mp3 import fields
-from ..mp3._reader import Reader
+from ..codecs.mp3 import fields
+from ..codecs.mp3._reader import Reader
+from ..core import cpu
 from ..network.model import make_layer
 from ..network.shapes import LayerShape
 from . import cgroup

@@ -10,10 +10,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ..audio.sniff import UNKNOWN, sniff
+from ..codecs.audio import find_audio
 from ..errors import BeatscaleError, describe, printable
-from ..formats.atomic import PREFIX
-from ..source import open_source
+from ..media.atomic import PREFIX
+from ..media.sniff import UNKNOWN
+from ..media.source import open_source
 
 _SUFFIXES = re.compile(
     r"\.(mp[123a]|wav|flac|og[ga]|opus|aif[fc]?|caf|au|aac|m4[ab]|wma|mka|ape|wv|mpc|tta|dsf|dff)$",
@@ -38,7 +39,10 @@ class Entry(NamedTuple):
 def _sounds_like_audio(path: str) -> bool:
     try:
         with open_source(path) as source:
-            return bool(_AUDIO_HEADS.match(source.peek(0, 12))) and sniff(source).format != UNKNOWN
+            return (
+                bool(_AUDIO_HEADS.match(source.peek(0, 12)))
+                and find_audio(source).format != UNKNOWN
+            )
     except (OSError, BeatscaleError):
         return False
 

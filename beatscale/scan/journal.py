@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..errors import BeatscaleError, printable
-from ..formats.atomic import replacing
+from ..media.atomic import replacing
 from .catalogue import Catalogue
 from .lines import Line, is_current, read_lines
 

@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 
 import beatscale
-from beatscale import pipeline, settings
-from beatscale.bars.changes import chord_changes, spectral_differences
-from beatscale.detectors.zhu_wang import BANDS
-from beatscale.features.rows import FRAME_RATE
-from beatscale.strength import Strength
+from beatscale.core.grid import FRAME_RATE
+from beatscale.detectors import learned as pipeline
+from beatscale.published.changes import chord_changes, spectral_differences
+from beatscale.published.zhu_wang import BANDS
+from beatscale.tracking import settings
+from beatscale.tracking.strength import Strength
 from training import scoring
 from training.data.sources import is_validation, read_beats
 from training.dataset import Example, read_features

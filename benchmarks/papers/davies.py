@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import beatscale
-from beatscale.detectors import DEFAULTS
+from beatscale.detectors import DETECTORS
 from beatscale.formats.annotations import read_annotation
 
 from .. import common
@@ -26,7 +26,7 @@ def _accuracies(clip: Path, detector: str) -> list[float]:
 
 def downbeats(corpus: Path) -> None:
     rows = [["paper, 181 files", "52.6%", "72.4%"]]
-    for name in ("davies-2006", "tbd-2008", "pbd-2008", *DEFAULTS):
+    for name in ("davies-2006", "tbd-2008", "pbd-2008", *DETECTORS):
         means = np.nanmean([_accuracies(clip, name) for clip in common.test_clips(corpus)], axis=0)
         rows.append([f"`{name}`", *(f"{mean:.1%}" for mean in means)])
     common.table("Downbeat accuracy", ["", "tracked beats", "annotated beats"], rows)

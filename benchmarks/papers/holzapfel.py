@@ -10,10 +10,10 @@ import soundfile
 from scipy.ndimage import median_filter
 
 import beatscale
-from beatscale.audio.pcm import ArrayDecoder
-from beatscale.detectors.phase_slope import EDGES, HOP, LONGEST, SHORTEST
-from beatscale.features.frames import Framing, bin_edges, frame_series, spectra
-from beatscale.induction import markov
+from beatscale.media.pcm import ArrayDecoder
+from beatscale.published import markov
+from beatscale.published.frames import Framing, bin_edges, frame_series, spectra
+from beatscale.published.phase_slope import EDGES, HOP, LONGEST, SHORTEST
 
 from .. import common
 

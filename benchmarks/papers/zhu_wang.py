@@ -11,10 +11,12 @@ import av
 import numpy as np
 
 import beatscale
-from beatscale.detectors import DEFAULTS, PUBLISHED, cbd_2008
-from beatscale.features.series import Series
+from beatscale.core.options import Options
+from beatscale.detectors import DETECTORS
 from beatscale.formats.annotations import read_annotation
-from beatscale.options import Options
+from beatscale.published import NAMES as PUBLISHED
+from beatscale.published import cbd_2008
+from beatscale.published.series import Series
 from training.dataset import read_features
 
 from .. import common
@@ -90,7 +92,7 @@ def passes(corpus: Path) -> None:
     clips = common.test_clips(corpus)
     rows = [
         [f"`{name}`", PASSED.get(name, ""), *_row(clips, functools.partial(_detect, name))]
-        for name in (*PUBLISHED, *DEFAULTS)
+        for name in (*PUBLISHED, *DETECTORS)
     ]
     rows.insert(1, ["`cbd-2008`, peaks over ±2 granules", "", *_row(clips, _two_granules)])
     table("Clips passing at beat, half-note and bar level", ["", "paper", *_header(clips)], rows)

@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "../compiler.h"
+#include "simd/compiler.h"
 #include "inputs.h"
 
 static const float RANGE = 68;    /* levels from the loudest band down to the floor: 51 dB */
@@ -50,14 +50,14 @@ BS_DISPATCH(bs_band_inputs,
             (rows, floors, first, stop, inputs))
 
 void bs_recent_band_inputs(bool avx2, bs_recent_bands *state, const uint8_t *rows, float *inputs) {
-    enum { COUNT = BS_EARLIER_ROWS + BS_HARMONY_STEP };
+    enum { COUNT = BS_EARLIER_ROWS + BS_GROUP };
     float floors[COUNT] = {0};
-    memcpy(state->rows[0], state->rows[BS_HARMONY_STEP], BS_EARLIER_ROWS * BS_BAND_ROW);
-    memcpy(state->rows[BS_EARLIER_ROWS], rows, BS_HARMONY_STEP * BS_BAND_ROW);
+    memcpy(state->rows[0], state->rows[BS_GROUP], BS_EARLIER_ROWS * BS_BAND_ROW);
+    memcpy(state->rows[BS_EARLIER_ROWS], rows, BS_GROUP * BS_BAND_ROW);
     for (int t = BS_EARLIER_ROWS; t < COUNT; t++) {
         float own = BS_MAX((float)state->rows[t][BS_BAND_ROW - 1] - RANGE, 0.0f);
         floors[t] = state->floor = BS_MAX(state->floor - DECAY, own);
     }
     bs_band_inputs(avx2, (const uint8_t *)state->rows, floors, BS_EARLIER_ROWS, COUNT, inputs);
-    bs_recent_harmony_inputs(avx2, state, rows, inputs + BS_HARMONY_STEP * BS_BAND_INPUTS);
+    bs_recent_harmony_inputs(avx2, state, rows, inputs + BS_GROUP * BS_BAND_INPUTS);
 }

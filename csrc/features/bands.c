@@ -3,15 +3,18 @@
 #include <math.h>
 #include <string.h>
 
-#include "../compiler.h"
+#include "simd/compiler.h"
 
-enum { LINEAR_BANDS = 18, LOWEST_KEY = 36 };
-static const double LINE_HZ = 44100.0 / 1152, TOP_HZ = 11025;
+enum {
+    LINEAR_BANDS = 18, /* one MP3 line each; above them a line is narrower than a semitone */
+    LOWEST_KEY = 36,   /* the MIDI number of C2 */
+};
+static const double LINE_HZ = BS_GRID_SAMPLE_RATE / (2.0 * BS_FRAME_SAMPLES);
 
 static double onset_edge(int band) {
     if (band <= LINEAR_BANDS) return band * LINE_HZ;
     double knee = LINEAR_BANDS * LINE_HZ;
-    return knee * pow(TOP_HZ / knee, (band - LINEAR_BANDS) / (double)(BS_ONSET_BANDS - LINEAR_BANDS));
+    return knee * pow(BS_TOP_HERTZ / knee, (band - LINEAR_BANDS) / (double)(BS_ONSET_BANDS - LINEAR_BANDS));
 }
 
 static double semitone_edge(int band) { return 440 * exp2((LOWEST_KEY + band - 69.5) / 12); }
@@ -86,26 +89,21 @@ BS_INLINE void to_levels(const float *energies, uint8_t *row) {
     row[BS_BAND_ROW - 1] = loudest;
 }
 
-BS_INLINE void bs_mdct_band_row_body(const bs_band_plan *plan, const mp3_channel_info *info,
-                                     int channels, const float *first, const float *second,
-                                     uint8_t *row) {
-    float runs[RUNS], energies[BS_BAND_ROW], weights[2];
-    /* For the same sound, a short block's lines carry three times a long block's energy. */
-    for (int ch = 0; ch < 2; ch++)
-        weights[ch] = info[channels == 1 ? 0 : ch].block_type == MP3_SHORT_BLOCK ? 1 / 3.0f : 1;
-    if (channels == 1) second = first;
-    for (int k = 0; k < plan->onset.bins; k++)
-        runs[k] = weights[0] * first[k] * first[k] + weights[1] * second[k] * second[k];
-    sum_runs(runs, plan->onset.bins);
-    take_bands(&plan->onset, runs, energies);
-    take_bands(&plan->pitch, runs, energies + BS_ONSET_BANDS);
-    to_levels(energies, row);
+BS_INLINE void bs_line_band_rows_body(const bs_band_plan *plan, const float *lines, int line_count,
+                                      int count, uint8_t *rows) {
+    float runs[RUNS], energies[BS_BAND_ROW];
+    for (ptrdiff_t i = 0; i < count; i++) {
+        memcpy(runs, lines + i * line_count, (size_t)plan->onset.bins * sizeof(float));
+        sum_runs(runs, plan->onset.bins);
+        take_bands(&plan->onset, runs, energies);
+        take_bands(&plan->pitch, runs, energies + BS_ONSET_BANDS);
+        to_levels(energies, rows + i * BS_BAND_ROW);
+    }
 }
 
-BS_DISPATCH(bs_mdct_band_row,
-            (const bs_band_plan *plan, const mp3_channel_info *info, int channels,
-             const float *first, const float *second, uint8_t *row),
-            (plan, info, channels, first, second, row))
+BS_DISPATCH(bs_line_band_rows,
+            (const bs_band_plan *plan, const float *lines, int line_count, int count, uint8_t *rows),
+            (plan, lines, line_count, count, rows))
 
 /* With z = left + i * right, bins k and -k together hold both channels' energy at k. */
 BS_INLINE void take_spectrum(const bs_band_set *set, const float *restrict z, ptrdiff_t size,
@@ -128,8 +126,8 @@ BS_INLINE void bs_fft_band_rows_body(const bs_band_plan *plan, const bs_spectra 
     float energies[BS_BAND_ROW];
     ptrdiff_t onset_size = spectra->onset_size, pitch_size = spectra->pitch_size;
     for (ptrdiff_t i = 0; i < count; i++) {
-        if (i % spectra->group == 0)
-            take_spectrum(&plan->pitch, spectra->pitch + 2 * pitch_size * (i / spectra->group),
+        if (i % BS_GROUP == 0)
+            take_spectrum(&plan->pitch, spectra->pitch + 2 * pitch_size * (i / BS_GROUP),
                           pitch_size, energies + BS_ONSET_BANDS);
         take_spectrum(&plan->onset, spectra->onset + 2 * onset_size * i, onset_size, energies);
         to_levels(energies, rows + i * BS_BAND_ROW);

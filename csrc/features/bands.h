@@ -6,9 +6,14 @@
 #ifndef BS_BANDS_H
 #define BS_BANDS_H
 
-#include "../mp3/side_info.h"
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "core/grid.h"
 
 enum { BS_ONSET_BANDS = 64, BS_SEMITONES = 60, BS_BAND_ROW = 128, BS_MAX_BINS = 1024 };
+enum { BS_TOP_HERTZ = 11025 }; /* of the highest band: any file at 22.05 kHz or more has it */
 
 /* A band is a few runs of 1, 2, 4 or 8 bins, whose sums vector code makes for every position. */
 typedef struct {
@@ -28,14 +33,14 @@ typedef struct {
 void bs_plan_bands(bs_band_plan *plan, double onset_width, double onset_centre, int onset_bins,
                    double pitch_width, double pitch_centre, int pitch_bins);
 
-/* The sum of both channels' energies, so that no stereo image can cancel the music. */
-void bs_mdct_band_row(bool avx2, const bs_band_plan *plan, const mp3_channel_info *info,
-                      int channels, const float *first, const float *second, uint8_t *row);
+/* A row for each of `count` granules, from the energies of their lines: [granule][line_count]. */
+void bs_line_band_rows(bool avx2, const bs_band_plan *plan, const float *lines, int line_count,
+                       int count, uint8_t *rows);
 
-/* Spectra of left + i * right, as (real, imaginary) pairs. One pitch spectrum serves `group` rows. */
+/* Spectra of left + i * right, as (real, imaginary) pairs. One pitch spectrum serves a group. */
 typedef struct {
     const float *onset, *pitch;
-    int onset_size, pitch_size, group;
+    int onset_size, pitch_size;
 } bs_spectra;
 
 void bs_fft_band_rows(bool avx2, const bs_band_plan *plan, const bs_spectra *spectra, int count,

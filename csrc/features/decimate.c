@@ -4,7 +4,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "../compiler.h"
+#include "simd/compiler.h"
 
 enum { BLOCK = 256 };
 

@@ -1,7 +1,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "../compiler.h"
+#include "simd/compiler.h"
 #include "inputs.h"
 
 /* A profile is 64 semitones, then the chroma of the bass and of the treble, each padded to 16. */
@@ -12,8 +12,8 @@ BS_INLINE void take_profile(const uint8_t *restrict rows, float floor, float *re
     float padded[PITCHES + 2 * SMOOTHING], *levels = padded + SMOOTHING;
     for (int k = 0; k < PITCHES; k++) {
         int sum = 0;
-        for (int i = 0; i < BS_HARMONY_STEP; i++) sum += rows[i * BS_BAND_ROW + BS_ONSET_BANDS + k];
-        float level = (float)sum / BS_HARMONY_STEP - floor;
+        for (int i = 0; i < BS_GROUP; i++) sum += rows[i * BS_BAND_ROW + BS_ONSET_BANDS + k];
+        float level = (float)sum / BS_GROUP - floor;
         levels[k] = BS_MAX(level, 0.0f);
     }
     for (int k = -SMOOTHING; k < 0; k++) levels[k] = levels[0];
@@ -84,7 +84,7 @@ BS_INLINE void bs_harmony_inputs_body(const uint8_t *rows, const float *floors, 
     for (int step = 0, summed = 0; step < steps; step++) {
         for (; summed < BS_MIN(step + LONGEST, steps); summed++) {
             float profile[BS_PROFILE];
-            size_t row = (size_t)summed * BS_HARMONY_STEP;
+            size_t row = (size_t)summed * BS_GROUP;
             take_profile(rows + row * BS_BAND_ROW, floors[row], profile);
             tonality(profile, inputs + (size_t)summed * BS_HARMONY_INPUTS);
             for (int k = 0; k < BS_PROFILE; k++) profile[k] += sums[summed % RING][k];

@@ -8,7 +8,7 @@
 #include "bands.h"
 #include "side.h"
 
-enum { BS_SIDE_INPUTS = 32, BS_BAND_INPUTS = 64, BS_HARMONY_INPUTS = 32, BS_HARMONY_STEP = 4 };
+enum { BS_SIDE_INPUTS = 32, BS_BAND_INPUTS = 64, BS_HARMONY_INPUTS = 32 };
 enum { BS_PROFILE = 64 + 2 * 16 }; /* floats that describe a step's pitches */
 
 /* Each measure against its mean and spread over the ten seconds around, then the leading channel's
@@ -24,11 +24,11 @@ void bs_band_floors(const uint8_t *rows, int count, int silence, float *floors);
 void bs_band_inputs(bool avx2, const uint8_t *rows, const float *floors, int first, int stop,
                     float *inputs);
 
-/* For every BS_HARMONY_STEP rows: how the pitches that follow differ from those before, over three
+/* For every BS_GROUP rows: how the pitches that follow differ from those before, over three
  * spans. */
 void bs_harmony_inputs(bool avx2, const uint8_t *rows, const float *floors, int steps, float *inputs);
 
-/* For a live stream: the same measures from the past alone, a step of BS_HARMONY_STEP rows at a
+/* For a live stream: the same measures from the past alone, a step of BS_GROUP rows at a
  * time. Each state is all zero at the start. */
 enum { BS_RECENT_PROFILES = 16, BS_EARLIER_ROWS = 3 };
 
@@ -40,15 +40,15 @@ typedef struct {
 } bs_recent_side;
 
 typedef struct {
-    uint8_t rows[BS_EARLIER_ROWS + BS_HARMONY_STEP][BS_BAND_ROW];
+    uint8_t rows[BS_EARLIER_ROWS + BS_GROUP][BS_BAND_ROW];
     float floor;
     float profiles[BS_RECENT_PROFILES][BS_PROFILE]; /* the latest last */
 } bs_recent_bands;
 
-/* inputs[BS_HARMONY_STEP][BS_SIDE_INPUTS] */
+/* inputs[BS_GROUP][BS_SIDE_INPUTS] */
 void bs_recent_side_inputs(bs_recent_side *state, const uint8_t *rows, float *inputs);
 
-/* inputs[BS_HARMONY_STEP][BS_BAND_INPUTS], and then BS_HARMONY_INPUTS more */
+/* inputs[BS_GROUP][BS_BAND_INPUTS], and then BS_HARMONY_INPUTS more */
 void bs_recent_band_inputs(bool avx2, bs_recent_bands *state, const uint8_t *rows, float *inputs);
 
 void bs_recent_harmony_inputs(bool avx2, bs_recent_bands *state, const uint8_t *rows, float *inputs);

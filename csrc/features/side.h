@@ -6,10 +6,12 @@
 #ifndef BS_SIDE_H
 #define BS_SIDE_H
 
-#include "../mp3/side_info.h"
+#include "codecs/mp3/side_info.h"
 
 enum { BS_CHANNEL_MEASURES = 8, BS_SIDE_MEASURES = 16, BS_SIDE_ROW = 24 };
 
-void bs_side_row(const mp3_header *header, const mp3_channel_info info[2], uint8_t *row);
+/* A damaged granule repeats the row before it, so that it is no onset. `last` carries that row from
+ * one call to the next. */
+void bs_side_rows(const mp3_granule_info *granules, int count, uint8_t *last, uint8_t *rows);
 
 #endif

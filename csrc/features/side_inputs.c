@@ -1,7 +1,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "../compiler.h"
+#include "simd/compiler.h"
 #include "inputs.h"
 
 enum { CHUNK = 64, REACH = 6, WINDOW = 2 * REACH + 1 }; /* statistics span WINDOW chunks of rows */
@@ -80,7 +80,7 @@ BS_DISPATCH(bs_side_inputs,
 
 void bs_recent_side_inputs(bs_recent_side *state, const uint8_t *rows, float *inputs) {
     enum { MEMORY = 256, AUDIBLE_RANGE = 64 }; /* rows, and levels */
-    for (int t = 0; t < BS_HARMONY_STEP; t++) {
+    for (int t = 0; t < BS_GROUP; t++) {
         const uint8_t *row = rows + t * BS_SIDE_ROW;
         float *out = inputs + t * BS_SIDE_INPUTS, level = row[BS_SIDE_ROW - 1];
         state->loudest = BS_MAX(state->loudest - 0.05f, level);

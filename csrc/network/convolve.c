@@ -1,6 +1,6 @@
 #include "convolve.h"
 
-#include "../compiler.h"
+#include "simd/compiler.h"
 
 enum { ROWS = 2 }; /* two rows of 16 sums fill half the registers of SSE, a quarter of NEON's */
 

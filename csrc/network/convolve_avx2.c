@@ -1,4 +1,4 @@
-#include "../compiler.h"
+#include "simd/compiler.h"
 #include "convolve.h"
 
 #if BS_HAS_AVX2

@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from beatscale import BeatscaleError, limits
+from beatscale import BeatscaleError
+from beatscale.core import limits
 from beatscale.formats.annotations import read_annotation
 
 TIMES, POSITIONS = [0.5, 1.025, 1.5, 2.0, 2.52], [3, 4, 1, 2, 3]

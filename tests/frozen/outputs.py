@@ -19,6 +19,9 @@ from ..support.tools import DETECTORS, EXAMPLE, PUBLISHED
 FOLDER = Path(__file__).parent
 STORED = FOLDER / "outputs.json"
 LOST = [0, 1, 30, *range(260, 266), 300, 302, *range(400, 430)]
+KEPT = [
+    "beats", "positions", "tempo", "meter", "confidence", "bar_confidence", "duration", "warnings",
+]  # fmt: skip
 PROBES = 64  # samples that are kept from around the gaps
 
 
@@ -37,8 +40,7 @@ def sources():
 
 def detected(detector, data):
     result = beatscale.detect(data, detector=detector).to_dict()
-    kept = ["beats", "positions", "tempo", "meter", "confidence", "bar_confidence", "duration", "warnings"]
-    return {**{key: result[key] for key in kept}, "segments": len(result["segments"])}
+    return {**{key: result[key] for key in KEPT}, "segments": len(result["segments"])}
 
 
 def followed(detector, data):

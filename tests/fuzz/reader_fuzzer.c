@@ -1,11 +1,11 @@
-/* libFuzzer target for the reader. The first four bytes choose the depth, the kernels, the lines,
- * eagerness and the chunk size. Besides not crashing, the rows must not depend on how the bytes
+/* libFuzzer target for the reader. The first four bytes choose the depth, the kernels, the limit,
+ * eagerness and the chunk size. Besides not crashing, the records must not depend on how the bytes
  * were cut. */
 #include <stdlib.h>
 #include <string.h>
 
-#include "compiler.h"
-#include "reader.h"
+#include "simd/compiler.h"
+#include "codecs/mp3/reader.h"
 
 static mp3_tables tables;
 
@@ -21,9 +21,10 @@ static uint64_t mix(uint64_t hash, const uint8_t *bytes, size_t size) {
 static uint64_t read_all(const uint8_t *choices, const uint8_t *data, size_t size, size_t chunk) {
     /* Blocks of the exact size, so that the sanitiser sees any step outside them. */
     mp3_reader *reader = malloc(sizeof *reader);
-    uint8_t *out = malloc(MP3_MIN_ROWS_BYTES);
+    uint8_t *out = malloc(MP3_MIN_BLOCK_BYTES);
     mp3_init_reader(reader, &tables, choices[0] & 0x80 && bs_cpu_has_avx2());
-    mp3_set_depth(reader, (choices[0] & 0x7F) % (MP3_REPACKED + 1), 1 + choices[1] * 575 / 255);
+    mp3_depth depth = (choices[0] & 0x7F) % (MP3_REPACKED + 1);
+    mp3_set_depth(reader, depth, 1 + choices[1] * (depth == MP3_ENERGIES ? 24000 : 575) / 255);
     reader->sync.eager = choices[3] & 4;
     uint64_t hash = 0;
     size_t position = 0, end = BS_MIN(chunk, size);
@@ -33,15 +34,15 @@ static uint64_t read_all(const uint8_t *choices, const uint8_t *data, size_t siz
                            end == size};
         mp3_status status;
         do {
-            mp3_rows rows = {.bytes = out, .capacity = MP3_MIN_ROWS_BYTES, .max_frames = 8};
-            status = mp3_read(reader, &input, &rows);
-            hash = mix(hash, out, rows.size);
+            mp3_block block = {.bytes = out, .capacity = MP3_MIN_BLOCK_BYTES, .max_frames = 8};
+            status = mp3_read(reader, &input, &block);
+            hash = mix(hash, out, block.size);
             if (status == MP3_TAG) input.position++;
             if (status == MP3_LOCKED) {
                 reader->lost_frames = choices[3] & 3;
                 hash += (uint64_t)reader->sync.waited;
             }
-            if (input.position > input.size || rows.size > rows.capacity) abort();
+            if (input.position > input.size || block.size > block.capacity) abort();
         } while (status != MP3_NEED_BYTES);
         position += input.position;
         free(copy);

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from beatscale import cpu
+from beatscale.core import cpu
 from beatscale.live import learned
 from beatscale.live._listener import RecentInputs
-from beatscale.live.shapes import CAUSAL_SHAPES, OUTPUTS
+from beatscale.network.causal import CAUSAL_SHAPES, OUTPUTS
 from beatscale.network.model import WEIGHTS, read_weights
 
 from ..support.features import read_rows

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import beatscale
-from beatscale import cpu
+from beatscale.core import cpu
 from beatscale.features.inputs import Inputs
 from beatscale.features.rows import silence_level
 from beatscale.network import model

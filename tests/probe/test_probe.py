@@ -20,8 +20,7 @@ IDLE = machine.State(machine.Speed(1e-5, 1e-5), 1.0, math.inf, False)
 @pytest.fixture
 def rank(monkeypatch):
     def set_scores(*scores):
-        for (name, row), (beat, downbeat) in zip(DETECTORS.items(), scores, strict=False):
-            monkeypatch.setitem(DETECTORS, name, row._replace(beat_f=beat, downbeat_f=downbeat))
+        monkeypatch.setattr(probe, "SCORES", dict(zip(DETECTORS, scores, strict=True)))
 
     set_scores((0.7, 0.4), (0.8, 0.5), (0.9, 0.6))
     return set_scores

@@ -1,10 +1,8 @@
-import math
-
-from beatscale.audio.sniff import sniff
-from beatscale.detectors import read_features
-from beatscale.source import open_source
+from beatscale.codecs.audio import open_audio
+from beatscale.core.options import Options
+from beatscale.detectors import DETECTORS
 
 
 def read_rows(source, detector):
-    with open_source(source) as opened:
-        return read_features(detector, sniff(opened), 0.0, math.inf).rows
+    with open_audio(source) as audio:
+        return DETECTORS[detector].features(audio, Options()).rows

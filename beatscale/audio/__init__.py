@@ -1,1 +1,0 @@
-"""What a source holds, and its decoded samples."""

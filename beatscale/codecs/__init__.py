@@ -1,0 +1,1 @@
+"""Our own codecs, which turn bytes into granules on the one clock. `audio.py` lists them."""

@@ -1,0 +1,188 @@
+"""The MPEG audio in a file: its length, its granules, and what was wrong with it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core import limits
+from ...errors import FormatError
+from ...media.checks import check_duration
+from ...media.pcm import LEAD_IN_SECONDS, Decoder
+from ...media.sniff import Media
+from ...media.source import Source
+from ..granules import CodedStream, LineEnergies
+from . import fields
+from .feeds import FileFeed
+from .fields import Counts, Header
+from .walk import ANY_NUMBER, Block, Walk
+from .xing import InfoFrame
+
+MP3_ONLY = "MP3 (Layer III)"  # in the error of a reader that takes nothing else
+_CHUNK_BYTES = 1 << 19  # stays in the processor's cache, and lets Ctrl-C through
+_BLOCK_BYTES = 1 << 19  # likewise
+_SAMPLE_BYTES = 1 << 14  # some forty frames, from which the frame rate is estimated
+_SAMPLED_PLACES = (0.1, 0.5, 0.8)  # shares of the file, clear of its quiet ends
+_SIZE_TOLERANCE = 0.02  # share by which a Xing frame's size may be off if it is to be believed
+_MOST_SECONDS_PER_BYTE = 0.0035  # no frame lasts longer than 72 ms in fewer than 21 bytes
+_SMALLEST_FRAME = 20  # bytes; a hole cannot have held more frames than fit at this size
+_HOLE_SLACK = 1.5  # bytes by which padding makes a run of frames differ from their mean size
+
+
+class Stream:
+    """A `CodedStream` that also gives the reader's records at any depth, through `blocks`."""
+
+    def __init__(self, source: Source, start: int, end: int, opened: Walk, header: Header) -> None:
+        self.source, self.header = source, header
+        self.info = opened.info or InfoFrame()
+        self.start = start  # the offset after any leading tags
+        self.first, self.end = opened.first_position, end  # of the first frame, and after the last
+        self.duration = 0.0
+        self.counts = Counts(0, 0, 0, 0, False)
+        self.warnings: list[str] = []
+        self._has_info_frame, self._leading_junk = opened.info is not None, opened.leading_junk
+        self._bytes_per_lost_frame: float | None = None
+
+    @property
+    def format(self) -> str:
+        return "MP3" if self.has_lines else f"MPEG Layer {'I' * self.header.layer}"
+
+    @property
+    def size(self) -> int:
+        return self.end - self.first
+
+    @property
+    def has_lines(self) -> bool:
+        return self.header.layer == 3
+
+    def decoder(self) -> Decoder:
+        from .decoder import MpegDecoder
+
+        return MpegDecoder(self)
+
+    def _info_fits(self, tolerance: float) -> bool:
+        return self.info.frames > 0 and abs(self.info.size - self.size) <= tolerance
+
+    def _count(self, start: int, end: int) -> Walk:
+        """A walk that has counted the frames between two offsets."""
+        walk = Walk(FileFeed(self.source, start, end, _CHUNK_BYTES), 0, self.source.name)
+        while walk.step():
+            pass
+        return walk
+
+    def estimated_duration(self) -> float:
+        """From the frame rate at three places: a Xing frame's count is too often wrong."""
+        frames = size = 0
+        for share in _SAMPLED_PLACES if self.size > 4 * _SAMPLE_BYTES else (0.0,):
+            start = self.first + int(share * self.size)
+            counts = self._count(start, min(start + _SAMPLE_BYTES, self.end)).counts
+            frames, size = frames + counts.frames, size + counts.frame_bytes
+        sampled = self.size * frames / size if size else self.size / self.header.size
+        plausible = (
+            self._info_fits(_SIZE_TOLERANCE * self.size) and 0.5 < self.info.frames / sampled < 2
+        )
+        return (self.info.frames if plausible else sampled) * self.header.seconds
+
+    def lost_frames(self, hole: int, counts: Counts) -> int:
+        """Junk that replaced frames takes their time with it; junk between frames takes none."""
+        if self._bytes_per_lost_frame is None and self._info_fits(self.header.size / 2):
+            # The stream is as long as when it was written, so its frame count tells what is gone.
+            whole = self._count(self.first, self.end)
+            gone = self.info.frames - whole.frames
+            fits = 0 < gone * _SMALLEST_FRAME <= whole.hole_bytes + self.header.size
+            self._bytes_per_lost_frame = whole.hole_bytes / gone if fits else math.inf
+        if counts.variable_bitrate or not counts.frames:
+            return round(hole / (self._bytes_per_lost_frame or math.inf))
+        frame_bytes = self.header.mean_size or counts.frame_bytes / counts.frames
+        lost = round(hole / frame_bytes)
+        grew_by_hole = self.info.size and abs(self.size - self.info.size - hole) <= 1
+        return lost if abs(hole - lost * frame_bytes) <= _HOLE_SLACK and not grew_by_hole else 0
+
+    def blocks(
+        self, depth: int, start: float = 0.0, stop: float = math.inf, limit: int = fields.LINES
+    ) -> Iterator[Block]:
+        """Records from a little before `start` up to `stop`; other frames are only counted.
+
+        `limit` is in lines at the depth MDCT, and in Hz at ENERGIES.
+        """
+        name = self.source.name
+        if self.size * _MOST_SECONDS_PER_BYTE > limits.MAX_SECONDS < self.estimated_duration():
+            check_duration(name, self._count(self.first, self.end).time)
+        feed = FileFeed(self.source, self.first, self.end, _CHUNK_BYTES)
+        walk = Walk(feed, _BLOCK_BYTES, name, lost_frames=self.lost_frames)
+        header = walk.start() or self.header
+        while True:
+            wanted, count = _frames_ahead(walk.time, start, stop, header)
+            walk.reader.set_depth(depth if wanted else fields.FRAMES, limit)
+            if (block := walk.step(count)) is None:
+                break
+            header = block.header
+            check_duration(name, walk.time)
+            if wanted:
+                yield block
+        if not walk.frames:
+            raise FormatError(f"{name}: has an MP3 header frame but no audio after it")
+        if walk.frames + self._has_info_frame < 2:
+            raise FormatError(f"{name}: has a single frame, too little for any player")
+        self._finish(walk, feed.shrank)
+
+    def granule_blocks(
+        self, depth: int, start: float, stop: float, limit: int = fields.LINES
+    ) -> Iterator[Block]:
+        """Like `blocks`, less any stretches of Layers I and II, which have no granules."""
+        return (b for b in self.blocks(depth, start, stop, limit) if b.header.layer == 3)
+
+    def line_energies(self, start: float, stop: float, top_hertz: int) -> Iterator[LineEnergies]:
+        return map(line_energies, self.granule_blocks(fields.ENERGIES, start, stop, top_hertz))
+
+    def _finish(self, walk: Walk, shrank: bool) -> None:
+        self.counts = counts = walk.counts
+        dropped = self.info.dropped_samples(walk.frames, self.header)
+        self.duration = max(walk.time - dropped / self.header.sample_rate, 0.0)
+
+        trailing = walk.take_junk()[1]
+        notes = [
+            (self._leading_junk, f"skipped {self._leading_junk} bytes before the first frame"),
+            *((True, note) for note in walk.notes),
+            (counts.damaged_frames, f"skipped damaged frames: {counts.damaged_frames}"),
+            (counts.cut_frames, f"skipped frames that are cut short: {counts.cut_frames}"),
+            (trailing, f"skipped {trailing} bytes after the last frame"),
+            (
+                walk.frames < self.info.frames - 1 and self.size < self.info.size,
+                f"the file is cut short: {walk.frames} of {self.info.frames} frames are there",
+            ),
+            (shrank, "the file shrank while it was being read"),
+        ]
+        self.warnings = [note for applies, note in notes if applies]
+
+
+def line_energies(block: Block) -> LineEnergies:
+    """Of a block at the depth ENERGIES."""
+    energies = block.data.view(np.float32).reshape(block.granules, -1)
+    line_width = block.header.sample_rate / (2 * fields.LINES)
+    return LineEnergies(energies, line_width, block.time, block.period)
+
+
+def find_mp3(media: Media) -> Stream | None:
+    if media.bare_end is None:
+        return None
+    source, end = media.source, media.bare_end
+    walk = Walk(FileFeed(source, media.start, end, 2 * _SAMPLE_BYTES), 0, source.name)
+    header = walk.start()
+    return header and Stream(source, media.start, end, walk, header)
+
+
+def layer3(stream: CodedStream | None) -> Stream | None:
+    """The stream, if it is an MP3."""
+    return stream if isinstance(stream, Stream) and stream.has_lines else None
+
+
+def _frames_ahead(time: float, start: float, stop: float, header: Header) -> tuple[bool, int]:
+    """Whether the frames from `time` on are in the window, and for how many that holds."""
+    before = int((start - LEAD_IN_SECONDS - time) / header.seconds)
+    inside = (stop + LEAD_IN_SECONDS - time) / header.seconds
+    if before > 0:
+        return False, before
+    return (True, math.ceil(min(inside, ANY_NUMBER))) if inside > 0 else (False, ANY_NUMBER)

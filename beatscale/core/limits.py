@@ -1,0 +1,12 @@
+"""Limits, set well above real use, that keep the cost of any input bounded."""
+
+MAX_SECONDS = 24 * 3600.0
+MAX_CONCEAL_SECONDS = 3 * 3600.0  # the lines and the samples are held whole: 8 GB
+MAX_EVALUATE_SECONDS = 2 * 3600.0  # mir_eval's P-score takes quadratic time
+MAX_ANNOTATION_BYTES = 16 << 20
+MAX_PIPE_BYTES = 4 << 30  # a day at 320 kbit/s is 3.5 GB
+MAX_SAMPLE_RATE = 768_000
+MIN_SAMPLE_RATE = 1_000
+MAX_CHANNELS = 64
+# Tags, holes and changes of format each cost a step in Python; a day of joined songs has 2,000.
+MAX_BREAKS = 10_000

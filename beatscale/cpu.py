@@ -1,7 +1,0 @@
-"""Which kernels run. BEATSCALE_KERNELS=portable in the environment turns the vector ones off."""
-
-import os
-
-from .network._convolve import has_avx2
-
-avx2: bool = has_avx2() and os.environ.get("BEATSCALE_KERNELS") != "portable"

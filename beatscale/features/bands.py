@@ -1,0 +1,32 @@
+"""Rows of band levels from any codec's MDCT lines. Their layout is in csrc/features/bands.h."""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from ..codecs.granules import CodedStream, LineEnergies
+from ..core import cpu
+from ..core.arrays import Bytes
+from ._kernels import TOP_HERTZ, LineBands
+from .rows import BAND_ROW, Features, RowGrid
+
+__all__ = ["TOP_HERTZ", "band_levels", "band_rows"]
+
+_line_bands = functools.lru_cache(maxsize=16)(LineBands)
+
+
+def band_levels(granules: LineEnergies) -> Bytes:
+    """A row for each granule."""
+    count, lines = granules.energies.shape
+    rows = np.empty((count, BAND_ROW), np.uint8)
+    _line_bands(granules.line_width, lines).levels(cpu.avx2, granules.energies, rows)
+    return rows
+
+
+def band_rows(stream: CodedStream, start: float, stop: float) -> Features:
+    grid = RowGrid(BAND_ROW)
+    for granules in stream.line_energies(start, stop, TOP_HERTZ):
+        grid.add(band_levels(granules), granules.time, granules.period)
+    return grid.finish(stream.duration, stream.warnings)

@@ -1,1 +1,0 @@
-"""Beat induction: from weighted onsets to beats, their tempo and their grid."""

@@ -1,0 +1,1 @@
+"""Sources, sniffing, containers and PCM decoders: what a file holds, short of our own codecs."""

@@ -1,0 +1,49 @@
+"""Zhu and Wang (2008), PCM domain: the transform detector on an FFT, inducing in milliseconds."""
+
+import itertools
+
+import numpy as np
+
+from ..core.arrays import Floats
+from ..core.options import Options
+from ..detectors.detector import Cost, Pipeline
+from ..detectors.inputs import PCM
+from ..media.pcm import Decoder
+from ..result import Result
+from ..tracking.assembly import within
+from .frames import Framing, bin_edges, frame_series, spectra
+from .patterns import Histogram, induce_patterns
+from .series import Series
+from .zhu_wang import BANDS, Constants, band_onsets, bars, strength, with_bars
+
+PAPER = Constants(factor=1.5, fewest_bands=3)
+_SHORTEST, _LONGEST = 0.375, 0.923
+_COARSE_BIN, _SLACK = 50, 25  # milliseconds
+_EDGES = (0.0, 115.0, 957.0, 3254.0, 22050.0)
+_CHORD_HERTZ = tuple(np.arange(1, 24) * 44100 / 1024)
+
+
+def _energies(frames: Floats, rate: float) -> Floats:
+    spectrum = spectra(frames)
+    power = np.square(spectrum.real) + np.square(spectrum.imag)
+    edges = bin_edges(_EDGES, rate, power.shape[1])
+    bands = [power[:, low:high].sum(axis=1) for low, high in itertools.pairwise(edges)]
+    chords = power.take(bin_edges(_CHORD_HERTZ, rate, power.shape[1]), axis=1, mode="clip")
+    return np.column_stack([*bands, chords])
+
+
+def features(decoder: Decoder, start: float, stop: float) -> Series:
+    framing = Framing(44100, 1024 / 44100, 256 / 44100, _energies, BANDS + len(_CHORD_HERTZ))
+    return frame_series(decoder, start, stop, framing)[0]
+
+
+def analyse(series: Series, name: str, options: Options, constants: Constants = PAPER) -> Result:
+    milliseconds = np.rint(1000 * series.times(band_onsets(series, constants))).astype(np.int64)
+    shortest, longest = (round(1000 * s) for s in options.periods(_SHORTEST, _LONGEST))
+    beats, share = induce_patterns(milliseconds, Histogram(shortest, longest, _COARSE_BIN), _SLACK)
+    return with_bars(series, name, within(beats / 1000, series, options), share, options)
+
+
+METHOD = Pipeline(
+    "pbd-2008", PCM, Cost(320, 125, 2500, 0, 30e6, 60e3), features, analyse, strength, bars
+)

@@ -1,0 +1,64 @@
+"""Wang and Vilermo (2001): a causal detector on MDCT subbands and window switching."""
+
+import numpy as np
+
+from ..codecs.mp3 import fields
+from ..codecs.mp3.stream import Stream
+from ..codecs.mp3.walk import Block
+from ..core.arrays import Doubles, Floats
+from ..core.grid import FRAME_RATE
+from ..core.options import Options
+from ..detectors.detector import Cost, Pipeline
+from ..detectors.inputs import MP3_LINES
+from ..result import Result
+from ..tracking.assembly import assemble, plain_beats
+from .intervals import Constants, IntervalModel
+from .patterns import interpolate
+from .series import Series, granule_series, mdct_energies, unit_scale
+
+PAPER = Constants()
+_SLOWEST, _FASTEST = 50, 180
+_LONG_EDGES, _SHORT_EDGES = (0, 12, 24, 36, 90, 196, 576), (0, 4, 8, 12, 30, 66, 192)
+_RELIABLE = [0, 4, 5]  # of the six subbands; the full band joins them
+_BANDS = len(_RELIABLE) + 1
+
+
+def reduce(block: Block) -> Floats:
+    subbands = mdct_energies(block, _LONG_EDGES, _SHORT_EDGES)
+    types = block.data.view(fields.granule_record(fields.LINES))["info"]["block_type"]
+    short = (types == fields.SHORT_BLOCK).any(axis=1)
+    full = subbands.cumsum(axis=1)[:, -1]  # unlike sum, in one order however many rows there are
+    return np.column_stack([subbands[:, _RELIABLE], full, short])
+
+
+def make_model(period: float, options: Options, constants: Constants = PAPER) -> IntervalModel:
+    shortest, longest = (s / period for s in options.periods(60 / _FASTEST, 60 / _SLOWEST))
+    return IntervalModel(_BANDS, 1 / (FRAME_RATE * period), shortest, longest, constants)
+
+
+def features(stream: Stream, start: float, stop: float) -> Series:
+    return granule_series(stream, fields.MDCT, reduce, _BANDS + 1, start, stop)
+
+
+def analyse(series: Series, name: str, options: Options, constants: Constants = PAPER) -> Result:
+    model = make_model(series.period, options, constants)
+    found = np.array([f for _, f in model.windows(series.values) if f]).reshape(-1, 3)
+    times = series.times(found[:, 0])
+    inside = (times >= options.start) & (times < min(options.stop, series.duration))
+    if inside.sum() < 2:
+        return assemble(series, name, options, plain_beats(np.zeros(0)), 0.0)
+    # The paper leaves missed beats out. The tempo has to count them.
+    times, (_, intervals, scores) = times[inside], found[inside].T
+    filled = plain_beats(interpolate(times, intervals[1:] * series.period))
+    confidence = float(scores.sum()) / len(filled.times)
+    return assemble(series, name, options, filled._replace(times=times), confidence)
+
+
+def strength(series: Series, name: str) -> tuple[Doubles, Floats]:
+    """The full band's energy."""
+    return unit_scale(series, series.values[:, _BANDS - 1])
+
+
+METHOD = Pipeline(
+    "wang-2001", MP3_LINES, Cost(160, 20, 1500, 0, 8e6, 6e3), features, analyse, strength
+)

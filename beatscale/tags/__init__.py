@@ -1,0 +1,1 @@
+"""Results stored in the audio files' own tags."""

@@ -1,0 +1,62 @@
+"""The last stage of every detector: beats and bars put together as a Result."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import numpy as np
+
+from ..core.arrays import Doubles
+from ..core.options import Options
+from ..result import Result, Segment
+from .bars import Phase
+from .grid import Beats, fit_grid
+
+_UNRANKED = (
+    0.3  # a beat's weight in the grid where none is known: they stray, and must not split it
+)
+
+
+class Described(Protocol):
+    @property
+    def duration(self) -> float: ...
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+
+def plain_beats(times: Doubles) -> Beats:
+    """Beats that nothing ranks: a caller's, or those of a published method."""
+    return Beats(times, fit_grid(times, np.full(len(times), _UNRANKED)) if len(times) > 1 else None)
+
+
+def within(times: Doubles, source: Described, options: Options) -> Doubles:
+    """The beats in the part that was asked for; none if they are too few for a tempo."""
+    times = times[(times >= options.start) & (times < min(options.stop, source.duration))]
+    return times if len(times) > 1 else times[:0]
+
+
+def assemble(
+    source: Described,
+    detector: str,
+    options: Options,
+    beats: Beats,
+    confidence: float,
+    bars: Phase | None = None,
+) -> Result:
+    positions = np.zeros(len(beats.times), np.int64) if bars is None else bars.positions
+    segments = []
+    for first, start, period in zip(*(beats.grid or ()), strict=False):
+        position = 0 if bars is None else int(positions[first])
+        segments.append(Segment(max(float(start), options.start), float(60 / period), position))
+    return Result(
+        beats=beats.times,
+        positions=positions,
+        tempo=None if beats.grid is None else beats.grid.tempo,
+        meter=None if bars is None else bars.meter,
+        confidence=0.0 if beats.grid is None else confidence,
+        bar_confidence=0.0 if bars is None else min(bars.confidence, confidence),
+        segments=tuple(segments),
+        detector=detector,
+        duration=source.duration,
+        warnings=source.warnings,
+    )

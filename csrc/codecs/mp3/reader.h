@@ -1,0 +1,51 @@
+/* The reader: chunks of MP3 bytes in, records out, at the depth that the caller asks for. */
+#ifndef MP3_READER_H
+#define MP3_READER_H
+
+#include "main_data.h"
+#include "reservoir.h"
+#include "sync.h"
+
+/* What a record is. Layer I and II frames give records at MP3_REPACKED only. */
+typedef enum {
+    MP3_FRAMES,    /* none: frames are only counted */
+    MP3_SIDE_INFO, /* per granule: mp3_granule_info */
+    MP3_MDCT,      /* per granule: mp3_granule_info, then float[2][lines] */
+    MP3_ENERGIES,  /* per granule: float[lines], as LineEnergies in beatscale/codecs/granules.py */
+    MP3_REPACKED,  /* per frame: see repack.h; Layers I and II as they are */
+} mp3_depth;
+
+/* The records of consecutive frames. */
+typedef struct {
+    uint8_t *bytes;        /* aligned for floats */
+    size_t capacity, size; /* in bytes; the capacity holds at least MP3_MIN_BLOCK_BYTES */
+    int frames, max_frames;
+    mp3_header format; /* layer, sample rate and channels are the same in all its frames */
+} mp3_block;
+
+enum { MP3_MIN_BLOCK_BYTES = 2 * (MP3_GRANULE_INFO_BYTES + 2 * MP3_LINES * sizeof(float)) };
+
+typedef struct {
+    mp3_depth depth;
+    int top_hertz; /* at MP3_ENERGIES */
+    mp3_sync sync;
+    mp3_header previous; /* of the latest real frame */
+    int64_t lost_frames; /* set by the caller on MP3_LOCKED: stand-ins to put before the frame */
+    int64_t frames, frame_bytes, damaged_frames, cut_frames;
+    bool variable_bitrate;
+    bool intact; /* whether the latest frame could be read as deep as was asked */
+    mp3_reservoir reservoir;
+    mp3_decoder decoder;
+    float last_energies[MP3_LINES]; /* repeated through damage, so that it is no onset */
+} mp3_reader;
+
+void mp3_init_reader(mp3_reader *reader, const mp3_tables *tables, bool avx2);
+
+/* May be called between reads. Decoding stops at `limit`, which is at least 1: a number of lines at
+ * MP3_MDCT, and a frequency in Hz at MP3_ENERGIES. */
+void mp3_set_depth(mp3_reader *reader, mp3_depth depth, int limit);
+
+/* Append records until the input or the room runs out, the format changes or sync has news. */
+mp3_status mp3_read(mp3_reader *reader, mp3_input *input, mp3_block *block);
+
+#endif

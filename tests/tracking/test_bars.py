@@ -1,0 +1,81 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import beatscale
+from beatscale.tracking._viterbi import best_positions
+
+from ..support import music
+from ..support.music import assert_same_beats
+from ..support.tools import encode
+
+
+@pytest.mark.parametrize("meter", [3, 4])
+@pytest.mark.parametrize("seed", range(5))
+def test_positions_are_the_best_of_all(meter, seed):
+    evidence = np.random.default_rng(seed).normal(0, 2, 7)
+
+    def score(positions):
+        steps = list(itertools.pairwise(positions))
+        if any(b not in (1, a + 1) for a, b in steps):
+            return -np.inf
+        odd = sum(b == 1 and a != meter for a, b in steps)
+        return evidence[np.array(positions) == 1].sum() - 1.5 * odd
+
+    found = np.empty(7, np.int64)
+    total = best_positions(evidence, meter, 1.5, found)
+    best = max(map(score, itertools.product(range(1, meter + 1), repeat=7)))
+    assert total == pytest.approx(best) == score(found)
+
+
+@pytest.mark.parametrize("meter", [3, 4])
+def test_meter_is_found(meter, detector):
+    piece = music.band(bpm=126, seconds=20, meter=meter)
+    result = beatscale.detect(encode(piece.samples, 44100), detector=detector)
+    assert result.meter == meter
+    np.testing.assert_array_equal(result.positions, piece.positions)
+    assert_same_beats(result.downbeats, piece.beats[::meter])
+    assert_same_beats(result.half_notes, piece.beats[:: 2 if meter == 4 else 3])
+    assert result.bar_confidence > 0.5
+
+
+@pytest.mark.parametrize("detector", ["tbd", "pbd"])
+@pytest.mark.parametrize("odd", [2, 3, 5])
+def test_bars_recover_after_an_odd_bar(odd, detector):
+    positions = np.concatenate(
+        [np.tile([1, 2, 3, 4], 9), np.arange(odd) + 1, np.tile([1, 2, 3, 4], 9)]
+    )
+    beats = 0.3 + 0.5 * np.arange(len(positions))
+    piece = music.band(seconds=beats[-1] + 0.4, beats=beats, positions=positions)
+    result = beatscale.detect(encode(piece.samples, 44100), detector=detector)
+    assert result.meter == 4
+    np.testing.assert_array_equal(result.positions[:28], positions[:28])
+    np.testing.assert_array_equal(result.positions[-28:], positions[-28:])
+
+
+def test_a_given_meter_stands(clean, detector):
+    result = beatscale.detect(clean, detector=detector, meter=3)
+    assert (result.meter, result.positions.max()) == (3, 3)
+
+
+def test_bars_for_anybodys_beats(song, clean, detector):
+    tapped = song.beats[2:] + np.random.default_rng(0).uniform(-0.04, 0.04, len(song.beats) - 2)
+    result = beatscale.find_bars(clean, tapped.tolist(), detector=detector)
+    np.testing.assert_array_equal(result.beats, tapped)
+    cycle = 2 if detector == "cbd" else 4  # side information holds no harmony to tell 1 from 3
+    np.testing.assert_array_equal(result.positions % cycle, song.positions[2:] % cycle)
+    assert result.tempo == pytest.approx(123, abs=0.5)
+
+
+@pytest.mark.parametrize("beats", [[], [1.0], [1.0, 1.5, 2.0]])
+def test_too_few_beats_for_bars(beats, clean):
+    result = beatscale.find_bars(clean, beats, detector="tbd")
+    assert (result.beats.tolist(), result.meter) == (beats, None)
+    assert result.positions.tolist() == [0] * len(beats)
+
+
+@pytest.mark.parametrize("beats", [[2, 1], [1, 1], [-1, 1], [1, np.inf], [[1, 2]]])
+def test_bad_beats(beats, clean):
+    with pytest.raises(ValueError, match="beats must"):
+        beatscale.find_bars(clean, beats)
