@@ -17,7 +17,7 @@ from ..network import model
 from ..result import Result
 from ..tracking import confidence, settings
 from ..tracking.assembly import assemble, plain_beats
-from ..tracking.bars import Phase, place_bars
+from ..tracking.bars import Bars, place_bars
 from ..tracking.grid import Beats
 from ..tracking.inducer import induce_beats
 from ..tracking.onsets import strength_peaks
@@ -60,12 +60,12 @@ def describe(
         return assemble(features, detector, options, beats, 0.0)
     fit, logits = settings.load(detector), strength.peak_logits(beats.times)
     measures = confidence.beat_measures(beats.times, logits)
-    found, phase = place_bars(logits, options.meter, fit), None
+    found, placed = place_bars(logits, options.meter, fit), None
     if found is not None:
         chance = confidence.chance(fit.bar_confidence, confidence.bar_measures(measures, found))
-        phase = Phase(found.meter, found.positions, chance)
+        placed = Bars(found.meter, found.positions, chance)
     chance = confidence.chance(fit.confidence, measures)
-    return assemble(features, detector, options, beats, chance, phase)
+    return assemble(features, detector, options, beats, chance, placed)
 
 
 def analyse(features: Features, detector: str, options: Options) -> Result:

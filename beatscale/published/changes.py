@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.arrays import Doubles, Floats
-from ..tracking.bars import Phase
+from ..tracking.bars import Bars
 from .series import Series
 
 _W1, _W2 = 0.99, 0.2  # Zhu and Wang name these, and give no values
@@ -14,7 +14,7 @@ _DFT_SIZE = 512
 _KERNEL = np.full(5, 0.2)
 
 
-def choose_phase(changes: Doubles, meter: int) -> Phase | None:
+def choose_phase(changes: Doubles, meter: int) -> Bars | None:
     """The one phase whose beats' `changes` add up to most, over the whole bars.
 
     Its confidence is the margin by which it leads the next.
@@ -24,7 +24,7 @@ def choose_phase(changes: Doubles, meter: int) -> Phase | None:
     if not best > 0:
         return None
     positions = (np.arange(len(changes)) - sums.argmax()) % meter + 1
-    return Phase(meter, positions, float((best - second) / best))
+    return Bars(meter, positions, float((best - second) / best))
 
 
 def _against_recent(values: Doubles) -> Doubles:
@@ -48,7 +48,7 @@ def chord_changes(lines: Series, beats: Doubles) -> Doubles:
     return np.asarray(rises / _against_recent(rises))
 
 
-def chord_bars(lines: Series, beats: Doubles, meter: int) -> Phase | None:
+def chord_bars(lines: Series, beats: Doubles, meter: int) -> Bars | None:
     changes, tendency = chord_changes(lines, beats), np.zeros(len(beats))
     for n in range(meter, len(beats)):
         tendency[n] = _W1 * tendency[n - meter] + _W2 * changes[n]

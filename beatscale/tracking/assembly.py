@@ -9,7 +9,7 @@ import numpy as np
 from ..core.arrays import Doubles
 from ..core.options import Options
 from ..result import Result, Segment
-from .bars import Phase
+from .bars import Bars
 from .grid import Beats, fit_grid
 
 _UNRANKED = (
@@ -41,7 +41,7 @@ def assemble(
     options: Options,
     beats: Beats,
     confidence: float,
-    bars: Phase | None = None,
+    bars: Bars | None = None,
 ) -> Result:
     positions = np.zeros(len(beats.times), np.int64) if bars is None else bars.positions
     segments = []

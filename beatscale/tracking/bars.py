@@ -16,21 +16,21 @@ from .strength import probability
 _FEWEST_BEATS = 4
 
 
-class Bars(NamedTuple):
+class BarPath(NamedTuple):
     meter: int
     positions: Ints
     evidence: Doubles  # per beat: the log-likelihood ratio of its being a downbeat
 
 
-class Phase(NamedTuple):
-    """Bars as a Result has them."""
+class Bars(NamedTuple):
+    """As a Result has them."""
 
     meter: int
     positions: Ints
     confidence: float
 
 
-def place_bars(logits: Floats, meter: int | None, settings: Settings) -> Bars | None:
+def place_bars(logits: Floats, meter: int | None, settings: Settings) -> BarPath | None:
     """`logits` are the beat and downbeat logits at each beat. None for too few beats."""
     if len(logits) < _FEWEST_BEATS:
         return None
@@ -45,5 +45,5 @@ def place_bars(logits: Floats, meter: int | None, settings: Settings) -> Bars | 
         score = best_positions(evidence, candidate, settings.odd_bar_cost, positions)
         score -= settings.triple_cost * len(evidence) * (candidate == 3)
         if score > top:
-            best, top = Bars(candidate, positions, evidence), score
+            best, top = BarPath(candidate, positions, evidence), score
     return best

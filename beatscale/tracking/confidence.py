@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.arrays import Doubles, Floats
-from .bars import Bars
+from .bars import BarPath
 from .strength import probability
 
 _FULL_BEATS = 8  # fewer beats than this are too few to be sure of
@@ -22,7 +22,7 @@ def beat_measures(beats: Doubles, logits: Floats) -> list[float]:
     return [1.0, strength, math.sqrt(stumbles / len(beats))]
 
 
-def bar_measures(beat_values: list[float], bars: Bars) -> list[float]:
+def bar_measures(beat_values: list[float], bars: BarPath) -> list[float]:
     """A constant, the beats' strength, and how far the downbeats stand out."""
     downbeats = bars.evidence[bars.positions == 1]
     return [*beat_values[:2], float(downbeats.sum()) / max(len(downbeats), 2)]

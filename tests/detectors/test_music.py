@@ -151,6 +151,7 @@ def test_beat_strength_peaks_on_the_beats(song, clean, detector):
 
 
 def test_whole_songs_hold_one_metrical_level(detector):
+    """Development data: these songs guided the inducer, so this guards against a relapse only."""
     songs = sorted(reference("corpus/songs").glob("*.mp3"))
     assert songs
     for path in songs:

@@ -59,13 +59,24 @@ def test_a_given_meter_stands(clean, detector):
     assert (result.meter, result.positions.max()) == (3, 3)
 
 
-def test_bars_for_anybodys_beats(song, clean, detector):
-    tapped = song.beats[2:] + np.random.default_rng(0).uniform(-0.04, 0.04, len(song.beats) - 2)
-    result = beatscale.find_bars(clean, tapped.tolist(), detector=detector)
-    np.testing.assert_array_equal(result.beats, tapped)
-    cycle = 2 if detector == "cbd" else 4  # side information holds no harmony to tell 1 from 3
-    np.testing.assert_array_equal(result.positions % cycle, song.positions[2:] % cycle)
+def tapped_beats(song):
+    """From the third beat on, so that the first is no downbeat."""
+    return song.beats[2:] + np.random.default_rng(0).uniform(-0.04, 0.04, len(song.beats) - 2)
+
+
+def test_anybodys_beats_are_kept(song, clean, detector):
+    result = beatscale.find_bars(clean, tapped_beats(song).tolist(), detector=detector)
+    np.testing.assert_array_equal(result.beats, tapped_beats(song))
     assert result.tempo == pytest.approx(123, abs=0.5)
+    np.testing.assert_array_equal(result.half_notes, result.beats[::2])
+
+
+def test_bars_for_anybodys_beats(song, clean, detector, request):
+    if detector == "cbd":
+        reason = "cbd takes beat 3 for beat 1: side information holds no harmony to tell them apart"
+        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+    result = beatscale.find_bars(clean, tapped_beats(song), detector=detector)
+    np.testing.assert_array_equal(result.positions, song.positions[2:])
 
 
 @pytest.mark.parametrize("beats", [[], [1.0], [1.0, 1.5, 2.0]])
