@@ -24,17 +24,10 @@ cdef extern from "features/bands.h" nogil:
     ctypedef struct bs_band_plan:
         pass
 
-    ctypedef struct bs_spectra:
-        const float *onset
-        const float *pitch
-        int onset_size, pitch_size
-
     void bs_plan_bands(bs_band_plan *plan, double onset_width, double onset_centre, int onset_bins,
                        double pitch_width, double pitch_centre, int pitch_bins)
     void bs_line_band_rows(bint avx2, const bs_band_plan *plan, const float *lines, int line_count,
                            int count, uint8_t *rows)
-    void bs_fft_band_rows(bint avx2, const bs_band_plan *plan, const bs_spectra *spectra,
-                          int count, uint8_t *rows)
 
 
 cdef extern from "features/inputs.h" nogil:
@@ -52,13 +45,6 @@ cdef extern from "features/inputs.h" nogil:
                         float *inputs)
     void bs_harmony_inputs(bint avx2, const uint8_t *rows, const float *floors, int steps,
                            float *inputs)
-
-
-cdef extern from "features/decimate.h" nogil:
-    enum: BS_TAPS_PER_PHASE
-
-    void bs_decimate(bint avx2, const float *samples, const float *taps, int factor, int count,
-                     float *out)
 
 
 cdef int require(bint condition) except -1:
@@ -116,42 +102,6 @@ def band_inputs(bint avx2, const uint8_t[:, ::1] rows, const float[::1] floors, 
     require(0 <= first and stop <= rows.shape[0] == floors.shape[0])
     with nogil:
         bs_band_inputs(avx2, &rows[0, 0], &floors[0], first, stop, &out[0, 0])
-
-
-def decimate(bint avx2, const float[:, ::1] samples, const float[::1] taps, int factor,
-             float[:, ::1] out):
-    require(samples.shape[1] == out.shape[1] == 2 and taps.shape[0] == BS_TAPS_PER_PHASE * factor)
-    require(factor > 0 and (out.shape[0] - 1) * factor + taps.shape[0] <= samples.shape[0])
-    with nogil:
-        bs_decimate(avx2, &samples[0, 0], &taps[0], factor, out.shape[0], &out[0, 0])
-
-
-def cut_frames(const float[::1] samples, const Py_ssize_t[::1] starts, const float[::1] window,
-               float[:, ::1] out):
-    cdef Py_ssize_t i, k, size = window.shape[0]
-    cdef const float *source
-    cdef float *target
-    require(out.shape[0] == starts.shape[0] and out.shape[1] == size)
-    for i in range(starts.shape[0]):
-        require(0 <= starts[i] <= samples.shape[0] - size)
-    with nogil:
-        for i in range(starts.shape[0]):
-            source, target = &samples[starts[i]], &out[i, 0]
-            for k in range(size):
-                target[k] = source[k] * window[k]
-
-
-def fft_band_rows(bint avx2, const float[:, ::1] onset, double onset_width,
-                  const float[:, ::1] pitch, double pitch_width, uint8_t[:, ::1] rows):
-    require(rows.shape[1] == BAND_ROW and onset_width > 0 and pitch_width > 0)
-    require(rows.shape[0] == onset.shape[0] == pitch.shape[0] * BS_GROUP)
-    cdef bs_band_plan plan
-    cdef bs_spectra spectra = bs_spectra(&onset[0, 0], &pitch[0, 0], onset.shape[1] // 2,
-                                         pitch.shape[1] // 2)
-    with nogil:
-        bs_plan_bands(&plan, onset_width, 0, spectra.onset_size // 2, pitch_width, 0,
-                      spectra.pitch_size // 2)
-        bs_fft_band_rows(avx2, &plan, &spectra, rows.shape[0], &rows[0, 0])
 
 
 def interpolate_rows(const uint8_t[:, ::1] rows, double first, double step, uint8_t[:, ::1] out):

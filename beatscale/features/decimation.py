@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core import cpu
 from ..core.arrays import Floats
-from ._kernels import decimate
+from ._spectrum import decimate
 
 
 class Decimator:

@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core import cpu
 from ..core.arrays import Doubles, Floats
 from ..core.grid import FRAME_RATE, GROUP
 from ..media.pcm import Decoder, PcmBlock
-from ._kernels import cut_frames, fft_band_rows
+from ._spectrum import cut_frames, fft_band_rows
 from .decimation import Decimator
 from .rows import BAND_ROW, Features, RowGrid
 
@@ -89,7 +88,7 @@ class _Run:
             pitch = self._pitch.spectra(times[::GROUP] + (GROUP - 1) / 2 / FRAME_RATE)
             widths = self._onset.bin_width, self._pitch.bin_width
             rows = grid.reserve(len(times))
-            fft_band_rows(cpu.avx2, onset, widths[0], pitch, widths[1], rows)
+            fft_band_rows(onset, widths[0], pitch, widths[1], rows)
 
 
 def pcm_rows(decoder: Decoder, start: float, stop: float) -> Features:

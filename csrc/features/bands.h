@@ -37,13 +37,4 @@ void bs_plan_bands(bs_band_plan *plan, double onset_width, double onset_centre, 
 void bs_line_band_rows(bool avx2, const bs_band_plan *plan, const float *lines, int line_count,
                        int count, uint8_t *rows);
 
-/* Spectra of left + i * right, as (real, imaginary) pairs. One pitch spectrum serves a group. */
-typedef struct {
-    const float *onset, *pitch;
-    int onset_size, pitch_size;
-} bs_spectra;
-
-void bs_fft_band_rows(bool avx2, const bs_band_plan *plan, const bs_spectra *spectra, int count,
-                      uint8_t *rows);
-
 #endif

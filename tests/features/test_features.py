@@ -8,7 +8,7 @@ from beatscale.codecs.audio import open_audio
 from beatscale.codecs.mp3 import decoder
 from beatscale.core import cpu
 from beatscale.core.grid import FRAME_RATE
-from beatscale.features._kernels import decimate
+from beatscale.features._spectrum import decimate
 from beatscale.features.rows import RowGrid
 from beatscale.media import sndfile
 
