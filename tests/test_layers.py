@@ -87,7 +87,7 @@ def test_no_file_needs_itself(graph):
 
 def test_no_two_c_files_call_each_other():
     defines = re.compile(
-        r"^(?:BS_DISPATCH\(|(?!static|BS_INLINE|typedef)\w[\w *]*?[ *])(\w+)[(,]", re.M
+        r"^(?:BS_DISPATCH\w*\(|(?!static|BS_INLINE|typedef)\w[\w *]*?[ *])(\w+)[(,]", re.M
     )
     texts = {path: path.read_text() for path in CSRC.rglob("*.c")}
     homes = {name: path for path, text in texts.items() for name in defines.findall(text)}

@@ -1,4 +1,4 @@
-"""Which kernels run. BEATSCALE_KERNELS=portable in the environment turns the vector ones off."""
+"""Which kernels run. BEATSCALE_KERNELS=portable in the environment picks the 128-bit ones."""
 
 import os
 

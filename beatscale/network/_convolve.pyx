@@ -1,4 +1,4 @@
-# csrc: network/convolve*.c
+# csrc: network/convolve.c
 """One layer of a network. See csrc/network/convolve.h."""
 
 from libc.stdint cimport int16_t, int32_t

@@ -24,7 +24,6 @@ typedef struct {
 
 /* `rows` is a multiple of BS_ROW_GROUP. */
 void bs_convolve(bool avx2, const bs_layer *layer, const int16_t *in, int rows, int16_t *out);
-void bs_convolve_avx2(const bs_layer *layer, const int16_t *in, int rows, int16_t *out);
 
 /* out = in * unit, rounded and saturated. */
 void bs_to_fixed_point(bool avx2, const float *in, ptrdiff_t count, float unit, int16_t *out);

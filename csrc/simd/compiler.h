@@ -20,12 +20,33 @@
 #define BS_VECTOR_LOOP
 #endif
 
+/* Unroll the next loop whole, so that an array of vectors that it indexes can live in registers. */
+#if defined(__clang__)
+#define BS_UNROLL _Pragma("unroll")
+#elif defined(__GNUC__)
+#define BS_UNROLL _Pragma("GCC unroll 32")
+#else
+#define BS_UNROLL
+#endif
+
 #if defined(__GNUC__) && defined(__x86_64__)
 #define BS_HAS_AVX2 1
 #define BS_AVX2 __attribute__((target("avx2,fma,bmi,bmi2")))
 static inline bool bs_cpu_has_avx2(void) {
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
            __builtin_cpu_supports("bmi2");
+}
+#elif defined(_M_X64) && !defined(__clang__) /* MSVC takes any intrinsic in any function */
+#include <intrin.h>
+#define BS_HAS_AVX2 1
+#define BS_AVX2
+static inline bool bs_cpu_has_avx2(void) {
+    enum { FMA_XSAVE_AVX = 1 << 12 | 1 << 27 | 1 << 28, AVX2_BMI2 = 1 << 5 | 1 << 8, SAVES_YMM = 6 };
+    int basic[4], extended[4];
+    __cpuid(basic, 1);
+    __cpuidex(extended, 7, 0);
+    return (basic[2] & FMA_XSAVE_AVX) == FMA_XSAVE_AVX && (extended[1] & AVX2_BMI2) == AVX2_BMI2 &&
+           (_xgetbv(0) & SAVES_YMM) == SAVES_YMM;
 }
 #else
 #define BS_HAS_AVX2 0
@@ -34,7 +55,8 @@ static inline bool bs_cpu_has_avx2(void) { return false; }
 #endif
 
 /* Define `void name(bool avx2, parameters)` from the inline `name_body`, compiled twice: for any
- * processor, and for AVX2. `parameters` and `arguments` are lists in parentheses. */
+ * processor, and for AVX2. `parameters` and `arguments` are lists in parentheses. This leaves the
+ * vectorising to the compiler; vector.h is for kernels that spell it out. */
 #define BS_LIST(...) __VA_ARGS__
 #define BS_DISPATCH(name, parameters, arguments)                                                  \
     static BS_AVX2 void name##_avx2 parameters { name##_body arguments; }                         \
@@ -42,6 +64,14 @@ static inline bool bs_cpu_has_avx2(void) { return false; }
         if (avx2) name##_avx2 arguments;                                                          \
         else name##_body arguments;                                                               \
     }
+
+/* Stops the compiler from regrouping a chain of integer vector additions, after which it would run
+ * out of registers. */
+#if defined(__GNUC__) && defined(__x86_64__)
+#define BS_PIN(vector) __asm__("" : "+x"(vector))
+#else
+#define BS_PIN(vector) (void)0
+#endif
 
 #define BS_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define BS_MAX(a, b) ((a) > (b) ? (a) : (b))
