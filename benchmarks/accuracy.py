@@ -1,4 +1,7 @@
-"""Score the detectors, and with --peers other trackers too, on the test clips and the songs."""
+"""Score the detectors, and with --peers other trackers too, on the test clips and the songs.
+
+The songs are development data: they guided the design, so their scores are no test of it.
+"""
 
 from __future__ import annotations
 
@@ -105,7 +108,11 @@ def main() -> None:
     )
     songs = common.songs(arguments.corpus)
     header = ["", "", "tempo / reference", "segments", "one level", "F", "AMLt"]
-    table("Whole songs", header, [_song_row(song, name) for song in songs for name in DETECTORS])
+    table(
+        "Whole songs (development data)",
+        header,
+        [_song_row(song, name) for song in songs for name in DETECTORS],
+    )
     if arguments.plot:
         _plot(runs, arguments.plot)
 

@@ -14,6 +14,9 @@ import mir_eval
 import numpy as np
 
 import beatscale
+from beatscale.codecs.audio import open_audio
+from beatscale.core.options import Options
+from beatscale.detectors.detector import F, Pipeline, S
 from training.data.sources import read_beats
 from training.scoring import score_beats
 
@@ -31,7 +34,9 @@ class Tracked(NamedTuple):
 
 def parser(description: str | None) -> argparse.ArgumentParser:
     made = argparse.ArgumentParser(description=description)
-    made.add_argument("corpus", type=Path, help="holds test/ (FLAC and .beats) and songs/ (MP3)")
+    made.add_argument(
+        "corpus", type=Path, help="holds test/ (FLAC and .beats) and songs/ (MP3, development data)"
+    )
     return made
 
 
@@ -64,11 +69,17 @@ def converted(source: Path, name: str, options: str) -> Path:
     return cached(name, convert)
 
 
+def features(method: Pipeline[S, F], path: Path) -> F:
+    with open_audio(path) as audio:
+        return method.features(audio, Options())
+
+
 def test_clips(corpus: Path) -> list[Path]:
     return sorted((corpus / "test").glob("*.flac"))
 
 
 def songs(corpus: Path) -> list[Path]:
+    """Development data: they guided the design, so their scores are no test of it."""
     return sorted((corpus / "songs").glob("*.mp3"))
 
 

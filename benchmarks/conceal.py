@@ -9,7 +9,7 @@ import numpy as np
 from scipy.signal import find_peaks
 
 import beatscale
-from beatscale.published.frames import spectra
+from beatscale.published.from_pcm import spectra
 
 from . import common
 from .papers.zhu_wang import is_steady

@@ -11,11 +11,12 @@ from ..tracking.grid import LONGEST_BREAK
 from .receive import Received
 
 _SLACK = 1  # granules by which a live interval may be off
-_BEATS_COMPARED = 4
+_BEATS_COMPARED = 4  # before a gap, to find the lag to a granule: a bar
+_COMPRESSION = 0.25  # the power of a subband's energy that is compared, so quiet ones count too
 
 
 def given_lag(received: Received, beats: Doubles, granule: int) -> int | None:
-    """From the interval that leads up to the nearest beat."""
+    """The interval that leads up to the nearest of a sender's beats; None far from any beat."""
     time = (granule * fields.LINES + fields.WINDOW_CENTRE - received.played.start) / received.rate
     if len(beats) < 2:
         return None
@@ -27,17 +28,17 @@ def given_lag(received: Received, beats: Doubles, granule: int) -> int | None:
 
 
 class LiveLags:
-    """A tracker hears the stream up to each gap, as a receiver's would. Ask in rising order."""
+    """Follows the beat up to each gap, as a receiver would. Ask for the gaps in rising order."""
 
     def __init__(self, received: Received) -> None:
         self._received, self._tracker, self._fed = received, Tracker(), 0
         self._interval: float | None = None
 
     def _sharpened(self, lag: int, granule: int) -> int:
-        """The lag nearby at which the subbands' levels have repeated best of late."""
+        """The lag nearby at which the subbands' levels have repeated best in the last beats."""
         first = max(granule - _BEATS_COMPARED * lag, 0)
         lines = self._received.subbands.lines[first:granule]
-        levels = np.einsum("gcsl,gcsl->gs", lines, lines) ** 0.25
+        levels = np.einsum("gcsl,gcsl->gs", lines, lines) ** _COMPRESSION
         known = ~self._received.missing[first:granule]
 
         def difference(k: int) -> float:
@@ -51,7 +52,7 @@ class LiveLags:
         frame = granule * len(received.frames) // len(received.missing)
         self._tracker.feed(b"".join(received.frames[self._fed : frame]))
         self._fed = frame
-        # Heavy losses can shake the tracker off; the last tempo is still the best guess.
+        # Heavy losses can make the tracker lose the beat; the last tempo is still the best guess.
         if beat := self._tracker.next_beat:
             self._interval = beat.interval
         if self._interval is None:

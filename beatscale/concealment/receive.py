@@ -22,6 +22,7 @@ from .runs import Runs
 _RECORD = fields.granule_record(fields.LINES)
 _CHUNK_BYTES = 1 << 16
 _LARGEST_FRAME = fields.MAX_FRAME_BYTES + 4  # with the next frame's header
+_ESTIMATE_MARGIN = 1.2  # a length that is estimated from the first frames may be this much too long
 
 
 class Received(NamedTuple):
@@ -34,6 +35,7 @@ class Received(NamedTuple):
 
 def _header_pattern(model: bytes) -> re.Pattern[bytes]:
     """The first three bytes of any header of the model's stream, whatever its bitrate."""
+    # The third byte holds the bitrate index (0 for free format, 15 forbidden) and the sample rate.
     frequency, is_free = model[2] & 0x0C, model[2] < 0x10
     thirds = [b for b in range(0xF0) if b & 0x0C == frequency and (b < 0x10) == is_free]
     return re.compile(re.escape(model[:2]) + b"[%s]" % re.escape(bytes(thirds)))
@@ -53,7 +55,8 @@ class _Receiver:
         self._pattern = _header_pattern(self._model)
         self.records, self.frames, self.missing = bytearray(), list[bytes](), list[bool]()
         self.channels, self._bitrates = 1, set[int]()
-        # Sync wants three frames in a row, which losses near the start may have denied it.
+        # The search for the first frame needs three in a row. With losses near the start it
+        # finds a later one, so go back to where the audio begins.
         if self._starts_frame(stream.start) or (lost_at_start and stream.info == InfoFrame()):
             self._feed.position = stream.start
             self._walk.open_with(self._header_at(stream.start))
@@ -73,13 +76,15 @@ class _Receiver:
         start, end, header = self._feed.position, self._feed.end, self._header
         steady = len(self._bitrates) < 2
         size = count * (header.mean_size or header.size)
+        # At a constant bitrate their size is known, but for a byte of padding.
         for offset in (start + round(size) + slip for slip in (0, -1, 1) * steady):
             if (
                 self._starts_frame(offset)
                 and self._source.peek(offset, 3)[2] >> 4 == self._model[2] >> 4
             ):
                 return offset
-        # At a variable bitrate only the lost frames' own sizes tell, or else the next header.
+        # At a variable bitrate, follow the lost frames' own headers. Where one is gone too,
+        # search for the next header.
         offset = start
         for left in range(count, 0, -1):
             if (own := self._header_at(offset)) is None:
@@ -99,6 +104,7 @@ class _Receiver:
         self._walk.reader.drop_reservoir()
 
     def lose(self, count: int, omitted: bool) -> bool:
+        """Pass over `count` frames; False if the stream does not have that many."""
         position = self._feed.position if omitted else self._locate(count)
         if position is not None:
             self._feed.position = min(position, self._feed.end)
@@ -126,7 +132,7 @@ class _Receiver:
         self.missing.append(not intact)
 
     def read(self, stop: int) -> bool:
-        """Up to frame `stop`, and to the end of a hole there; False if the stream ends first."""
+        """Read up to frame `stop`, and on through any damage there; False if the stream ends."""
         walk = self._walk
         while len(self.frames) < stop or walk.reader.lost_frames:
             real_frames = walk.counts.frames
@@ -144,7 +150,7 @@ def receive(stream: Stream, lost: Runs, omitted: bool) -> Received:
     header, most = stream.header, int(limits.MAX_CONCEAL_SECONDS / stream.header.seconds)
     hours = limits.MAX_CONCEAL_SECONDS / 3600
     too_long = LimitError(f"{name}: longer than conceal's limit of {hours:g} hours of audio")
-    if stream.estimated_duration() > 1.2 * limits.MAX_CONCEAL_SECONDS:
+    if stream.estimated_duration() > _ESTIMATE_MARGIN * limits.MAX_CONCEAL_SECONDS:
         raise too_long
     receiver = _Receiver(stream, bool(lost) and lost[0][0] == 0 and not omitted)
     for first, stop in lost:

@@ -18,6 +18,7 @@ _BLOCK_TYPES = np.array([[0, 1], [3, 2]], np.uint8)  # [opens short, closes shor
 
 
 def _rewindowed(subbands: Subbands, granule: int, block_type: Bytes) -> Floats:
+    """A granule's lines as they would be under another window."""
     around = slice(max(granule - 1, 0), granule + 2)
     *before, own, after = imdct(subbands.lines[around], subbands.block_type[around])
     own[..., :SUBBAND_LINES] += before[0][..., SUBBAND_LINES:] if before else 0

@@ -1,1 +1,1 @@
-"""Results as other programs' files and tags, and annotations as people save them."""
+"""Results as other programs' files, and annotations as people save them."""

@@ -26,6 +26,7 @@ _NO_VALUE = re.compile(r"nan|inf(inity)?|n/a|#(n/a|div/0!|value!|ref!|num!|name\
 _COMMENTS = ("#", "%", "//", "\\", "sep=")
 _MOST_HEADER_ROWS = 5  # a title, the columns' names, their units
 _LONGEST_BAR = 32  # higher numbers count the beats of the whole piece
+_FEWEST_COUNTS = 9  # labels that all differ count the beats too, once they outnumber a bar's
 _Row = tuple[int, list[str]]  # a line's number and its fields
 
 
@@ -64,6 +65,7 @@ def _commas_are_decimal(lines: list[str]) -> bool:
 
 
 def _split(text: str) -> list[_Row]:
+    """The lines that hold data or headers, split at the separator that most of them use."""
     numbered = [
         (number, line.rstrip().lstrip(" "))
         for number, line in enumerate(text.splitlines(), 1)
@@ -102,11 +104,12 @@ def _positions(labels: list[str]) -> list[int]:
     if all(map(_NUMBER.fullmatch, labels)) and not all(parts):  # "1.000e+00", as NumPy saves
         values = [float(label.replace(",", ".")) for label in labels]
         positions = [int(v) if 0 < v <= _LONGEST_BAR and v.is_integer() else 0 for v in values]
-    only_counts = len(positions) > 8 and len(set(positions)) == len(positions)
+    only_counts = len(positions) >= _FEWEST_COUNTS and len(set(positions)) == len(positions)
     return [0] * len(labels) if only_counts or max(positions) > _LONGEST_BAR else positions
 
 
 def _columns(header: list[str], width: int) -> tuple[int, int]:
+    """The columns of the time and of the position; -1 if no name suggests a position."""
     header = [""] * (width - len(header)) + header  # an index column may have no name
     time = next((i for i, name in enumerate(header) if _TIME_NAMES.search(name)), 0)
     order = [*range(time + 1, len(header)), *range(time)]
@@ -139,6 +142,7 @@ def _table(text: str) -> tuple[list[float], list[int]]:
 
 
 def _json(data: Any) -> tuple[Any, Any]:
+    """Times and positions from a list of seconds, a stored Result, or JAMS."""
     if isinstance(data, list):
         return data, [0] * len(data)
     if "annotations" not in data:

@@ -19,8 +19,10 @@ from .annotations import Annotation, read_annotation
 
 BeatsLike: TypeAlias = "Result | ArrayLike | str | os.PathLike[Any]"
 
-_MEAN, _SPREAD, _WORST = 0.1, 0.15, 0.5  # Zhu and Wang's bounds on the normalised deviations
-_ALLOWANCE = 0.1  # Davies and Plumbley's θ
+# Zhu and Wang's bounds on the beats' deviations, in half intervals.
+_MEAN, _SPREAD, _WORST = 0.1, 0.15, 0.5
+_ALLOWANCE = 0.1  # bars by which a downbeat may be off: Davies and Plumbley's θ
+_HIGHEST_POSITION = 1e6  # far above any bar's, and safe to turn into an integer
 
 
 def _annotation(name: str, given: BeatsLike) -> Annotation:
@@ -40,7 +42,8 @@ def _annotation(name: str, given: BeatsLike) -> Annotation:
         times, positions = table[:, 0], check_numbers(name, table[:, 1])
     else:
         times, positions = table, np.zeros(table.size)
-    return Annotation(check_beats(name, times, latest), positions.clip(0, 1e6).astype(np.int64))
+    positions = positions.clip(0, _HIGHEST_POSITION)
+    return Annotation(check_beats(name, times, latest), positions.astype(np.int64))
 
 
 def goto_muraoka(reference: Annotation, estimate: Annotation) -> tuple[bool, bool, bool]:
@@ -79,7 +82,7 @@ def _from_mir_eval(reference: Annotation, estimate: Annotation) -> dict[str, flo
     wanted, found = reference.times, estimate.times
     double = np.interp(np.arange(2 * len(wanted) - 1) / 2, np.arange(len(wanted)), wanted)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of too few beats, which score 0
+        warnings.simplefilter("ignore")  # mir_eval warns of too few beats, which score 0
         cmlc, cmlt, amlc, amlt = beat.continuity(wanted, found)
         levels = [beat.continuity(level, found)[0] for level in (double, wanted[::2], wanted[1::2])]
         return {

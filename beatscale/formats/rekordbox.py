@@ -12,7 +12,7 @@ from ..core.version import VERSION
 from ..errors import printable
 from ..result import Result
 
-_DRIFT = 0.005  # seconds
+_DRIFT = 0.005  # seconds by which a rounded tempo may move a segment's last beat
 
 
 def _bpm(bpm: float, seconds: float) -> str:

@@ -8,8 +8,8 @@ import math
 from ..codecs.mp3 import fields
 from ..codecs.mp3.walk import Block
 from ..core.options import Options
-from ..published import wang_2001
-from ..published.intervals import MISSED, IntervalModel
+from ..published.wang_vilermo_2001 import method as wang_2001
+from ..published.wang_vilermo_2001.intervals import MISSED, IntervalModel
 from .beat import Beat
 
 

@@ -1,4 +1,8 @@
-"""The five papers' methods, as published. `auto` never runs them; docs/papers.md describes them."""
+"""The five papers' methods, as published. `auto` never runs them; docs/papers.md describes them.
+
+Each paper has a module or folder, named for its authors. They share `series`, the type of their
+features; `from_mp3` and `from_pcm`, which make series; and `bar_phase`.
+"""
 
 from __future__ import annotations
 
@@ -14,15 +18,19 @@ NAMES = (
 @functools.cache
 def methods() -> dict[str, Detector]:
     """By name. They load on first use, since the default call needs none of them."""
-    from . import cbd_2008, cbd_huffman, davies_2006, pbd_2008, phase_slope, tbd_2008, wang_2001
+    from . import zhu_wang_huffman
+    from .davies_plumbley_2006 import method as davies_plumbley
+    from .holzapfel_stylianou import method as holzapfel_stylianou
+    from .wang_vilermo_2001 import method as wang_vilermo
+    from .zhu_wang_2008 import cbd, pbd, tbd
 
     table: tuple[Detector, ...] = (
-        cbd_2008.METHOD,
-        tbd_2008.METHOD,
-        pbd_2008.METHOD,
-        cbd_huffman.METHOD,
-        wang_2001.METHOD,
-        davies_2006.METHOD,
-        phase_slope.METHOD,
+        cbd.METHOD,
+        tbd.METHOD,
+        pbd.METHOD,
+        zhu_wang_huffman.METHOD,
+        wang_vilermo.METHOD,
+        davies_plumbley.METHOD,
+        holzapfel_stylianou.METHOD,
     )
-    return dict(zip(NAMES, table, strict=True))
+    return {method.name: method for method in table}

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codecs.mp3 import fields
-from ..codecs.mp3.stream import Stream
-from ..codecs.mp3.walk import Block
-from ..core.arrays import Doubles, Floats
+from ..core.arrays import Doubles, Floats, Ints
 from ..core.grid import FRAME_RATE
-from ._series import band_energies
+
+PAPER_RATE = 44100  # Hz: the rate for which the papers give samples, lines and granules
+TINY = 1e-30  # keeps the divisors of silence above zero
+_SAME_TIME = 0.25  # frames: values that start this near to the grid's next frame are on the grid
 
 
 class Series(NamedTuple):
@@ -33,7 +32,7 @@ class Series(NamedTuple):
 
 
 class SeriesGrid:
-    """Collects frames at the rate of the first. After a change of rate, the nearest stand in."""
+    """Collects frames on the time grid of the first ones. Those at another rate are resampled."""
 
     def __init__(self, width: int) -> None:
         self._parts = [np.zeros((0, width), np.float32)]
@@ -44,11 +43,10 @@ class SeriesGrid:
             return
         if not self._count:
             self._origin, self._period = time, period
-        first, step = (
-            (self._origin + self._count * self._period - time) / period,
-            self._period / period,
-        )
-        if abs(first) > 0.25 or step != 1:
+        # Where the grid's next frames fall, as indices into `values`.
+        first = (self._origin + self._count * self._period - time) / period
+        step = self._period / period
+        if abs(first) > _SAME_TIME or step != 1:
             places = first + step * np.arange(max(math.ceil((len(values) - 0.5 - first) / step), 0))
             values = values.take(np.rint(places).astype(np.intp), axis=0, mode="clip")
         self._parts.append(values)
@@ -59,47 +57,28 @@ class SeriesGrid:
         return Series(values, self._origin, self._period, duration, tuple(warnings))
 
 
-def granule_series(
-    stream: Stream,
-    depth: int,
-    reduce: Callable[[Block], Floats],
-    width: int,
-    start: float,
-    stop: float,
-) -> Series:
-    grid = SeriesGrid(width)
-    for block in stream.granule_blocks(depth, start, stop):
-        grid.add(reduce(block), block.time, block.period)
-    return grid.finish(stream.duration, stream.warnings)
-
-
-def left_lengths(stream: Stream, start: float, stop: float) -> Series:
-    """The left channel's part2_3_length."""
-
-    def reduce(block: Block) -> Floats:
-        return block.data.view(fields.granule_record(0))["info"]["part2_3_length"][:, :1].astype(
-            np.float32
-        )
-
-    return granule_series(stream, fields.SIDE_INFO, reduce, 1, start, stop)
-
-
-def mdct_energies(
-    block: Block, long_edges: tuple[int, ...], short_edges: tuple[int, ...]
-) -> Floats:
-    """[granule, band], of both channels together. Edges count the lines of one window at 44.1 kHz,
-    and keep their frequencies at other rates."""
-    rows = block.data.view(fields.granule_record(fields.LINES))
-    scale = 44100 / block.header.sample_rate
-    edges = np.rint(scale * np.array([long_edges, short_edges])).astype(np.int64) * [[1], [3]]
-    edges[:, -1] = fields.LINES
-    out = np.empty((len(rows), len(long_edges) - 1), np.float32)
-    is_short = np.ascontiguousarray(rows["info"]["block_type"] == fields.SHORT_BLOCK).view(np.uint8)
-    band_energies(rows["lines"], is_short, np.minimum(edges, fields.LINES), out)
-    return out
-
-
 def unit_scale(series: Series, values: NDArray[Any]) -> tuple[Doubles, Floats]:
     """A curve's times, and its values from 0 to 1."""
-    top = max(float(values.max(initial=0)), 1e-30)
+    top = max(float(values.max(initial=0)), TINY)
     return series.times(np.arange(len(values))), np.asarray(values / top, np.float32)
+
+
+def moving_sum(values: Floats | Doubles, reach: int) -> Doubles:
+    """Over each value and `reach` more on either side, as far as there are any."""
+    if not len(values):
+        return np.zeros(0)
+    # With a running sum, rounding errors from a loud passage would drown a quiet one after it.
+    return np.convolve(values, np.ones(2 * reach + 1))[reach : reach + len(values)]
+
+
+def moving_mean(values: Floats | Doubles, reach: int) -> Doubles:
+    index = np.arange(len(values))
+    counts = np.minimum(index, reach) + np.minimum(index[::-1], reach) + 1
+    return np.asarray(moving_sum(values, reach) / counts)
+
+
+def fill_gaps(beats: Ints | Doubles, lapse: float | Doubles) -> Doubles:
+    """Split each gap between beats evenly into the nearest whole number of lapses."""
+    steps = np.maximum(np.floor(np.diff(beats) / lapse + 0.5), 1)
+    places = np.concatenate([[0], steps.cumsum()])
+    return np.asarray(np.interp(np.arange(places[-1] + 1), places, beats))

@@ -9,8 +9,11 @@ import numpy as np
 import beatscale
 from beatscale.core.grid import FRAME_RATE
 from beatscale.detectors import learned as pipeline
-from beatscale.published.changes import chord_changes, spectral_differences
-from beatscale.published.zhu_wang import BANDS
+from beatscale.published.davies_plumbley_2006 import method as davies
+from beatscale.published.davies_plumbley_2006.downbeats import spectral_differences
+from beatscale.published.zhu_wang_2008 import tbd as tbd_2008
+from beatscale.published.zhu_wang_2008.chords import chord_changes
+from beatscale.published.zhu_wang_2008.stages import BANDS
 from beatscale.tracking import settings
 from beatscale.tracking.strength import Strength
 from training import scoring
@@ -37,10 +40,10 @@ def _feature(
     if output == BEAT:
         own_times, values = beatscale.beat_strength(mp3, detector=method)
         return np.asarray(np.interp(times, own_times, np.convolve(values, np.hanning(7), "same")))
-    found = read_features(mp3, method)
     if method == "davies-2006":
-        changes = spectral_differences(found.low, beats)
+        changes = spectral_differences(common.features(davies.METHOD, mp3).low, beats)
     else:
+        found = common.features(tbd_2008.METHOD, mp3)
         changes = chord_changes(found._replace(values=found.values[:, BANDS:]), beats)
     return np.asarray(np.interp(times, beats, changes))
 

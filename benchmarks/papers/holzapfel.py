@@ -11,9 +11,9 @@ from scipy.ndimage import median_filter
 
 import beatscale
 from beatscale.media.pcm import ArrayDecoder
-from beatscale.published import markov
-from beatscale.published.frames import Framing, bin_edges, frame_series, spectra
-from beatscale.published.phase_slope import EDGES, HOP, LONGEST, SHORTEST
+from beatscale.published.from_pcm import Framing, bin_edges, frame_series, spectra
+from beatscale.published.holzapfel_stylianou import markov
+from beatscale.published.holzapfel_stylianou.method import EDGES, HOP, LONGEST, RATE, SHORTEST
 
 from .. import common
 
@@ -27,7 +27,7 @@ def _flux(frames: np.ndarray, rate: float) -> np.ndarray:
 
 
 def _by_flux(samples: np.ndarray, rate: int) -> np.ndarray:
-    framing = Framing(22050, 0.023, HOP, _flux, len(EDGES) - 1, history=1)
+    framing = Framing(RATE, 0.023, HOP, _flux, len(EDGES) - 1, history=1)
     (series,) = frame_series(ArrayDecoder(samples, rate), 0, math.inf, framing)
     bands, frame_rate = (series.values - series.values.mean(axis=0)).clip(0), 1 / series.period
     frames = markov.track(bands, 1.0, frame_rate, SHORTEST * frame_rate, LONGEST * frame_rate)

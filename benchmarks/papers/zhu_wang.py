@@ -15,9 +15,8 @@ from beatscale.core.options import Options
 from beatscale.detectors import DETECTORS
 from beatscale.formats.annotations import read_annotation
 from beatscale.published import NAMES as PUBLISHED
-from beatscale.published import cbd_2008
 from beatscale.published.series import Series
-from training.dataset import read_features
+from beatscale.published.zhu_wang_2008 import cbd as cbd_2008
 
 from .. import common
 from ..common import table
@@ -84,7 +83,7 @@ def _detect(name: str, clip: Path) -> beatscale.Result:
 
 
 def _two_granules(clip: Path) -> beatscale.Result:
-    series = read_features(common.encoded(clip), "cbd-2008")
+    series = common.features(cbd_2008.METHOD, common.encoded(clip))
     return cbd_2008.analyse(series, "", Options(), cbd_2008.PAPER._replace(peak_reach=2))
 
 

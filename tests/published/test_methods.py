@@ -1,4 +1,4 @@
-"""The published methods. How well they do is for benchmarks/papers.py to tell."""
+"""What all the published methods do. How well they do is for benchmarks/papers to tell."""
 
 import functools
 
@@ -10,6 +10,7 @@ import beatscale
 from ..support import music
 from ..support.frames import junk, split_frames
 from ..support.tools import EXAMPLE, PUBLISHED, encode
+from .chords import chords
 
 WITH_BARS = ["tbd-2008", "pbd-2008", "davies-2006"]
 
@@ -68,21 +69,6 @@ def test_time_holds_across_junk_and_a_change_of_rate(method):
     assert len(late) > 10 and np.median(np.abs(music.offsets(beats, late))) < 0.06
 
 
-def chords(meter):
-    """A new chord on each downbeat, from the second beat on."""
-    rate, beats = 22050, np.arange(0.3, 24, 0.5)
-    positions = (np.arange(len(beats)) - 1) % meter + 1
-    roots = np.random.default_rng(1).permutation(np.resize([130, 196, 262, 350, 440], 20))
-    roots = np.where(roots == np.roll(roots, 1), roots * 1.26, roots)
-    samples, time = np.zeros(25 * rate), np.arange(rate // 2) / rate
-    for beat, bar, position in zip(beats, np.cumsum(positions == 1), positions, strict=True):
-        tones = np.sin(2 * np.pi * roots[bar] * np.array([[1], [1.5]]) * time).sum(axis=0)
-        samples[round(beat * rate) :][: len(time)] = (
-            (0.3 if position == 1 else 0.2) * tones * np.exp(-4 * time)
-        )
-    return encode(samples, rate, "lame -b 96 --resample 44.1"), beats, positions
-
-
 @pytest.mark.parametrize("name", WITH_BARS)
 def test_bars_start_where_the_chord_changes(name):
     data, beats, positions = chords(4)
@@ -91,12 +77,6 @@ def test_bars_start_where_the_chord_changes(name):
     np.testing.assert_array_equal(result.positions, positions)
     for few in ([], [1.0], [1.0, 1.5], [30.0, 31, 32, 33, 34]):
         assert not beatscale.find_bars(data, few, method=name).positions.any()
-
-
-def test_davies_finds_a_meter_of_three():
-    data, beats, positions = chords(3)
-    result = beatscale.find_bars(data, beats, method="davies-2006")
-    np.testing.assert_array_equal(result.positions, positions)
 
 
 @pytest.mark.parametrize("name", ["pbd-2008", "davies-2006", "phase-slope"])

@@ -1,4 +1,4 @@
-"""Zhu and Wang's inducer as published: yes/no onsets, one tempo, whole units of time.
+"""The inducer as published: yes/no onsets, one tempo, whole units of time.
 
 A pattern is a run of onsets a lapse apart, give or take the slack (their ε). Two are compatible if
 the gap between them, split into whole lapses, is within the slack too. The beats are the chain of
@@ -14,8 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Doubles, Ints
-from ._patterns import best_patterns
+from ...core.arrays import Doubles, Ints
+from .._kernels import best_patterns
+from ..series import fill_gaps
+
+_WORK_ARRAYS = 5  # that the kernel needs, each with an entry for every onset
 
 
 class Histogram(NamedTuple):
@@ -43,14 +46,8 @@ def quarter_note(onsets: Ints, histogram: Histogram) -> int | None:
 def partial_beats(onsets: Ints, lapse: int, slack: int) -> Ints:
     """The onsets in the best chain of patterns. `onsets` rise."""
     out = np.empty(len(onsets), np.int64)
-    return out[best_patterns(onsets, lapse, slack, np.empty((5, len(onsets)), np.int64), out) :]
-
-
-def interpolate(partial: Ints | Doubles, lapse: float | Doubles) -> Doubles:
-    """Split each gap evenly into the nearest whole number of lapses."""
-    steps = np.maximum(np.floor(np.diff(partial) / lapse + 0.5), 1)
-    places = np.concatenate([[0], steps.cumsum()])
-    return np.asarray(np.interp(np.arange(places[-1] + 1), places, partial))
+    work = np.empty((_WORK_ARRAYS, len(onsets)), np.int64)
+    return out[best_patterns(onsets, lapse, slack, work, out) :]
 
 
 def induce_patterns(onsets: Ints, histogram: Histogram, slack: int) -> tuple[Doubles, float]:
@@ -59,5 +56,5 @@ def induce_patterns(onsets: Ints, histogram: Histogram, slack: int) -> tuple[Dou
     if lapse is None or lapse <= slack:
         return np.zeros(0), 0.0
     partial = partial_beats(onsets, lapse, slack)
-    beats = interpolate(partial, lapse)
+    beats = fill_gaps(partial, lapse)
     return beats, len(partial) / len(beats)

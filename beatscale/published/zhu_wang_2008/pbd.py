@@ -1,26 +1,27 @@
-"""Zhu and Wang (2008), PCM domain: the transform detector on an FFT, inducing in milliseconds."""
+"""The PCM-domain detector: the transform detector on an FFT, inducing in milliseconds."""
 
 import itertools
 
 import numpy as np
 
-from ..core.arrays import Floats
-from ..core.options import Options
-from ..detectors.detector import Cost, Pipeline
-from ..detectors.inputs import PCM
-from ..media.pcm import Decoder
-from ..result import Result
-from ..tracking.assembly import within
-from .frames import Framing, bin_edges, frame_series, spectra
+from ...core.arrays import Floats
+from ...core.options import Options
+from ...detectors.detector import Cost, Pipeline
+from ...detectors.inputs import PCM
+from ...media.pcm import Decoder
+from ...result import Result
+from ...tracking.assembly import within
+from ..from_pcm import Framing, bin_edges, frame_series, spectra
+from ..series import PAPER_RATE, Series
 from .patterns import Histogram, induce_patterns
-from .series import Series
-from .zhu_wang import BANDS, Constants, band_onsets, bars, strength, with_bars
+from .stages import BANDS, Constants, band_onsets, bars, strength, with_bars
 
 PAPER = Constants(factor=1.5, fewest_bands=3)
-_SHORTEST, _LONGEST = 0.375, 0.923
+_SHORTEST, _LONGEST = 0.375, 0.923  # seconds in a quarter note: 160 and 65 BPM
 _COARSE_BIN, _SLACK = 50, 25  # milliseconds
-_EDGES = (0.0, 115.0, 957.0, 3254.0, 22050.0)
-_CHORD_HERTZ = tuple(np.arange(1, 24) * 44100 / 1024)
+_EDGES = (0.0, 115.0, 957.0, 3254.0, 22050.0)  # Hz: the transform detector's four bands
+_WINDOW, _HOP = 1024 / PAPER_RATE, 256 / PAPER_RATE  # seconds
+_CHORD_HERTZ = tuple(np.arange(1, 24) * PAPER_RATE / 1024)  # the bins up to 1 kHz
 
 
 def _energies(frames: Floats, rate: float) -> Floats:
@@ -33,7 +34,7 @@ def _energies(frames: Floats, rate: float) -> Floats:
 
 
 def features(decoder: Decoder, start: float, stop: float) -> Series:
-    framing = Framing(44100, 1024 / 44100, 256 / 44100, _energies, BANDS + len(_CHORD_HERTZ))
+    framing = Framing(PAPER_RATE, _WINDOW, _HOP, _energies, BANDS + len(_CHORD_HERTZ))
     return frame_series(decoder, start, stop, framing)[0]
 
 

@@ -1,4 +1,4 @@
-"""The linear kernel against Zhu and Wang's algorithm as it is printed."""
+"""The linear kernel and the onset rule, against the algorithms as they are printed."""
 
 import itertools
 import math
@@ -7,8 +7,14 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from beatscale.published.patterns import Histogram, induce_patterns, partial_beats, quarter_note
-from beatscale.published.thresholds import moving_mean, peaks_above
+from beatscale.published.series import moving_mean
+from beatscale.published.zhu_wang_2008.onsets import peaks_above
+from beatscale.published.zhu_wang_2008.patterns import (
+    Histogram,
+    induce_patterns,
+    partial_beats,
+    quarter_note,
+)
 
 
 def collect_all_patterns(onsets, lapse, slack):

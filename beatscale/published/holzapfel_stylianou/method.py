@@ -1,23 +1,23 @@
-"""Holzapfel and Stylianou: onsets where the average group delay crosses zero, in four bands."""
+"""Onsets where the average group delay crosses zero, in four bands."""
 
 import numpy as np
 
-from ..core.arrays import Doubles, Floats
-from ..core.options import Options
-from ..detectors.detector import Cost, Pipeline
-from ..detectors.inputs import PCM
-from ..media.pcm import Decoder
-from ..result import Result
-from ..tracking.assembly import assemble, plain_beats, within
+from ...core.arrays import Doubles, Floats
+from ...core.options import Options
+from ...detectors.detector import Cost, Pipeline
+from ...detectors.inputs import PCM
+from ...media.pcm import Decoder
+from ...result import Result
+from ...tracking.assembly import assemble, plain_beats, within
+from .._kernels import phase_slopes
+from ..from_pcm import Framing, bin_edges, frame_series, spectra
+from ..series import Series, moving_sum, unit_scale
 from . import markov
-from ._series import phase_slopes
-from .frames import Framing, bin_edges, frame_series, spectra
-from .series import Series, unit_scale
-from .thresholds import moving_sum
 
-WINDOW, HOP = 0.2, 128 / 22050
-EDGES = tuple(11025 / 4.0**k for k in range(4, -1, -1))  # two octaves each, from 43 Hz
-SHORTEST, LONGEST = 0.3, 1.0
+RATE = 22050  # Hz
+WINDOW, HOP = 0.2, 128 / RATE  # seconds
+EDGES = tuple(11025 / 4.0**k for k in range(4, -1, -1))  # Hz: two octaves each, from 43
+SHORTEST, LONGEST = 0.3, 1.0  # seconds in a beat: 200 and 60 BPM
 _NEAR = 0.035  # seconds within which an onset marks a beat
 
 
@@ -32,7 +32,7 @@ def _slopes(frames: Floats, rate: float) -> Floats:
 
 def features(decoder: Decoder, start: float, stop: float) -> Series:
     """The bands' phase slopes in seconds, and the spectral flux."""
-    framing = Framing(22050, WINDOW, HOP, _slopes, len(EDGES), history=1)
+    framing = Framing(RATE, WINDOW, HOP, _slopes, len(EDGES), history=1)
     return frame_series(decoder, start, stop, framing)[0]
 
 

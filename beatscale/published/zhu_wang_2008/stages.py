@@ -1,4 +1,4 @@
-"""What the four detectors of Zhu and Wang's papers share. docs/papers.md lists our choices."""
+"""From features to a Result: what the paper's detectors share. docs/papers.md lists our choices."""
 
 from __future__ import annotations
 
@@ -6,30 +6,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Doubles, Floats, Ints
-from ..core.options import Options
-from ..result import Result
-from ..tracking.assembly import assemble, plain_beats, within
-from .changes import chord_bars
+from ...core.arrays import Doubles, Floats, Ints
+from ...core.options import Options
+from ...result import Result
+from ...tracking.assembly import assemble, plain_beats, within
+from ..series import Series, moving_mean, unit_scale
+from .chords import chord_bars
+from .onsets import converge, peaks_above
 from .patterns import Histogram, induce_patterns
-from .series import Series, unit_scale
-from .thresholds import converge, moving_mean, peaks_above
 
 BANDS = 4  # the first columns of the transform detectors' features; the lowest lines follow
+_METER = 4  # the paper assumes 4/4
 
 
 class Constants(NamedTuple):
     """In granules at 44.1 kHz."""
 
-    factor: float  # a, for which the paper gives no value
-    mean_reach: float = 34
-    peak_reach: float = 17
-    shortest: float = 28
-    longest: float = 72
-    coarse_bin: float = 5
-    slack: float = 2
-    cluster: float = 5  # candidates nearer than this are one onset, which keeps the onset property
-    fewest_bands: int = 2
+    factor: float  # the threshold over the local mean: the paper's a, for which it gives no value
+    mean_reach: float = 34  # the local mean spans this far on either side: 900 ms in all
+    peak_reach: float = 17  # an onset tops its neighbours this far on either side
+    shortest: float = 28  # Q_MIN: a quarter note at 164 BPM
+    longest: float = 72  # Q_MAX: at 64 BPM
+    coarse_bin: float = 5  # of the histogram of intervals
+    slack: float = 2  # ε: by how much an interval in a pattern may differ from the lapse
+    cluster: float = 5  # the bands' candidates are one onset if they are nearer than this
+    fewest_bands: int = 2  # that must have a candidate for it to be an onset
 
 
 def onsets(series: Series, values: Floats, constants: Constants) -> tuple[Ints, Doubles]:
@@ -60,7 +61,7 @@ def induce_granules(
 
 def with_bars(series: Series, name: str, beats: Doubles, share: float, options: Options) -> Result:
     lines = series._replace(values=series.values[:, BANDS:])
-    phase = chord_bars(lines, beats, options.meter or 4) if len(beats) > 1 else None
+    phase = chord_bars(lines, beats, options.meter or _METER) if len(beats) > 1 else None
     return assemble(series, name, options, plain_beats(beats), share, phase)
 
 

@@ -1,4 +1,4 @@
-"""Holzapfel and Stylianou's M-KLAP: one hidden Markov model finds the periods, another the phases.
+"""The paper's tracker, M-KLAP: one hidden Markov model finds the periods, another the phases.
 
 Times are frames of the onset signals. Both models take a step each second.
 """
@@ -9,18 +9,22 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..core.arrays import Doubles, Ints
+from ...core.arrays import Doubles, Ints
+from ..series import TINY
 
-_WINDOW_SECONDS = 8
+_WINDOW_SECONDS = 8  # of signal that each step looks at
 _PERIOD_SPREAD = 0.2  # of the logarithm of one period over the last
-_PHASE_SPREAD = 0.1  # periods
-_PHASES = 64
+_PHASE_SPREAD = 0.1  # periods, by which a step's beats stray from the last step's
+_PHASES = 64  # states in a period
 _BLUR_SECONDS = 0.015  # bare impulses correlate only where they coincide to the frame
+_LEAST_LIKELIHOOD = 1e-3  # of a step's best, so that no single step can rule a state out
+_EDGE_SECONDS = 0.05  # by which a beat may lie before the first onset, or after the last
+_BAND_WEIGHTS = np.array([5.0, 4.0, 3.0, 2.0])  # equation 5: lower bands weigh more
 
 
 def _viterbi(likelihoods: Doubles, transition: Callable[[int], Doubles]) -> Ints:
     """`likelihoods` are [step, state]; `transition(step)` gives logs of [state, last state]."""
-    logs = np.log(likelihoods / (likelihoods.max(axis=1, keepdims=True) + 1e-30) + 1e-3)
+    logs = np.log(likelihoods / (likelihoods.max(axis=1, keepdims=True) + TINY) + _LEAST_LIKELIHOOD)
     scores, origins = logs[0], np.zeros(logs.shape, np.int16)
     for step in range(1, len(logs)):
         options = scores + transition(step)
@@ -44,8 +48,9 @@ def _periods(curve: Doubles, centres: Ints, half: int, lags: Ints) -> Doubles:
     heights = np.array([np.fft.irfft(np.abs(s) ** 2)[around] for s in spectra]).clip(0)
     moves = -0.5 * (np.log(lags[:, None] / lags) / _PERIOD_SPREAD) ** 2
     path = _viterbi(heights[:, 1:-1], lambda _: moves)
+    # A parabola through the peak and its neighbours gives the fraction of a frame.
     before, here, after = (heights[np.arange(len(path)), path + k] for k in range(3))
-    shift = 0.5 * (after - before) / np.maximum(2 * here - before - after, 1e-30)
+    shift = 0.5 * (after - before) / np.maximum(2 * here - before - after, TINY)
     return np.asarray(lags[path] + shift.clip(-0.5, 0.5))
 
 
@@ -67,8 +72,7 @@ def _anchors(curve: Doubles, centres: Ints, half: int, periods: Doubles) -> Doub
 
 
 def fuse(bands: Doubles) -> Doubles:
-    """Equation 5: lower bands weigh more."""
-    return np.asarray((bands * (6.0 - np.arange(1, 5))).sum(axis=1))
+    return np.asarray((bands * _BAND_WEIGHTS).sum(axis=1))
 
 
 def track(
@@ -85,7 +89,8 @@ def track(
     anchors = _anchors(_blur(fused, rate), centres, half, periods)
     # Each step gives the beats of the second around it, from the first onset to the last.
     edges = np.concatenate([[0], (centres[1:] + centres[:-1]) / 2, [len(fused)]])
-    low, high, beats = marked[0] - 0.05 * rate, marked[-1] + 0.05 * rate, [-np.inf]
+    low, high = marked[0] - _EDGE_SECONDS * rate, marked[-1] + _EDGE_SECONDS * rate
+    beats = [-np.inf]
     for anchor, period, start, stop in zip(anchors, periods, edges, edges[1:], strict=False):
         first = anchor - period * np.floor((anchor - start) / period + 0.5)
         for beat in np.arange(first, stop, period).tolist():

@@ -9,3 +9,6 @@ def complex_difference(spectra: Floats, out: Floats) -> None:
 def phase_slopes(spectra: Floats, ramped: Floats, edges: Ints, out: Floats) -> None:
     """Each band's negated mean group delay, and last the spectral flux. `spectra` are of x[n], and
     start a frame earlier than those of n * x[n] in `ramped`."""
+
+def best_patterns(onsets: Ints, lapse: int, slack: int, work: Ints, out: Ints) -> int:
+    """Put the onsets of the best path's patterns in out[first:]; returns `first`."""

@@ -1,4 +1,4 @@
-"""Wang and Vilermo's causal beat detector, from band energies on. Times are granules."""
+"""From band energies to beats, by each band's recent intervals. Times are granules."""
 
 from __future__ import annotations
 
@@ -9,21 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ...core.arrays import Floats
 
-FIFO_SIZE = 9
-MISSED = 3  # the largest k in the confidence score
+FIFO_SIZE = 9  # intervals that each band remembers
+MISSED = 3  # the most intervals back to the last beat: the largest k in the confidence score
 _FEWEST_INTERVALS = 3  # in a band, before its median counts
+_NEVER = -(1 << 30)  # the granule of the last onset, before there was one
+_SPARE_GRANULES = 30  # kept beyond the longest interval, since a search window may grow
 
 
 class Constants(NamedTuple):
     """Granules are those of 44.1 kHz. The paper gives no values for the last three."""
 
     first_window: float = 25  # 325 ms
-    cluster: float = 4
+    cluster: float = 4  # candidates nearer than this are one beat
     least_ratio: float = 1.5  # of a candidate's energy to its window's mean (EMR)
-    least_energy: float = 1e-9
-    least_confidence: float = 0.9
+    least_energy: float = 1e-9  # a candidate with less is silence
+    least_confidence: float = 0.9  # of the best candidate, for a window to have a beat
 
 
 class Found(NamedTuple):
@@ -40,7 +42,7 @@ class _Candidate(NamedTuple):
 
 
 class IntervalModel:
-    """Takes rows of the bands' energies and, last, whether the granule has short windows."""
+    """Takes each granule's band energies and, last, whether it has short windows."""
 
     def __init__(
         self, bands: int, scale: float, shortest: float, longest: float, constants: Constants
@@ -50,9 +52,9 @@ class IntervalModel:
         self._cluster = constants.cluster * scale
         self._size = int(max(constants.first_window * scale, shortest)) // 2 * 2 + 1
         self._intervals = [deque[int](maxlen=FIFO_SIZE) for _ in range(bands)]
-        self._onsets = [-(1 << 30)] * bands
-        self._rows = np.zeros((0, bands + 1), np.float32)
-        self._first = 0  # the granule of the first of `_rows`
+        self._onsets = [_NEVER] * bands
+        self._features = np.zeros((0, bands + 1), np.float32)
+        self._first = 0  # the granule of the first of `_features`
         self._end = self._size  # of the next search window
         self.last: Found | None = None
 
@@ -66,7 +68,7 @@ class IntervalModel:
             return None
         usual, last = median_low(intervals), self.last
         if last is None or granule - last.granule > (MISSED + 0.5) * usual:
-            # Nothing to hold it against, so the strongest candidate starts anew.
+            # There is no recent beat to compare with, so the strongest candidate starts anew.
             return _Candidate(self._constants.least_confidence, ratio, granule, usual)
         error = min(abs(usual - (granule - last.granule) / k) for k in range(1, MISSED + 1))
         return _Candidate(usual / (usual + error), ratio, granule, usual)
@@ -94,18 +96,24 @@ class IntervalModel:
             return None
         return Found(granule, centre.interval, centre.confidence)
 
-    def windows(self, rows: Floats) -> Iterator[tuple[int, Found | None]]:
-        """For each search window that `rows` complete: the granule after it, and its beat, which
-        becomes `last` only when the caller goes on."""
-        self._rows = np.concatenate([self._rows, rows])
-        while self._end <= self._first + len(self._rows):
+    def windows(self, features: Floats) -> Iterator[tuple[int, Found | None]]:
+        """For each search window that `features` complete: the granule after it, and its beat.
+
+        The beat becomes `last` only when the caller goes on.
+        """
+        self._features = np.concatenate([self._features, features])
+        while self._end <= self._first + len(self._features):
             start = max(self._end - self._size, self._first)
-            found = self._search(start, self._rows[start - self._first : self._end - self._first])
+            window = self._features[start - self._first : self._end - self._first]
+            found = self._search(start, window)
             yield self._end, found
             self.last = found or self.last
             stored = [interval for intervals in self._intervals for interval in intervals]
             if stored:
                 self._size = median_low(stored) // 2 * 2 + 1
             self._end += (self._size + 1) // 2
-        spent = min(max(self._end - int(self._longest) - 30 - self._first, 0), len(self._rows))
-        self._rows, self._first = self._rows[spent:], self._first + spent
+        spent = min(
+            max(self._end - int(self._longest) - _SPARE_GRANULES - self._first, 0),
+            len(self._features),
+        )
+        self._features, self._first = self._features[spent:], self._first + spent

@@ -1,4 +1,4 @@
-"""Mono audio cut into frames for the published methods, at about the rate that each asks for."""
+"""Series from mono audio that is cut into frames, at about the rate that a paper asks for."""
 
 from __future__ import annotations
 
@@ -16,15 +16,16 @@ from ..media.pcm import Decoder, PcmBlock
 from .series import Series, SeriesGrid
 
 _BATCH_SAMPLES = 1 << 18  # in the frames that are reduced at once
+_OPPOSITE_PHASE = 10  # side energy over mid energy, above which the channels cancel in their mean
+_DECIMATOR_DELAY = 0.002  # seconds of silence that push the last samples out of the decimator
 
 
 class Framing(NamedTuple):
     rate: float  # Hz; the audio is decimated by the whole factor that comes nearest
     window: float  # seconds
-    hop: float
-    reduce: Callable[
-        [Floats, float], Floats
-    ]  # [history + frame, sample] and their rate to features
+    hop: float  # seconds
+    # From [history + frame, sample] and the sample rate to [frame, feature].
+    reduce: Callable[[Floats, float], Floats]
     width: int  # of the features
     history: int = 0  # earlier frames that `reduce` needs
 
@@ -37,6 +38,7 @@ def _hann(size: int) -> Floats:
 def spectra(frames: Floats) -> NDArray[Any]:
     """Under a Hann window, and zero-padded to a size at which the FFT is fast."""
     length = frames.shape[1]
+    # The least size that is one of these times a power of two.
     size = min(k << (max(length - 1, 0) // k).bit_length() for k in (2, 6, 10, 18))
     # With any other norm, NumPy's integer scale factor promotes the transform to double.
     return np.fft.rfft(frames * (_hann(length) * np.float32(size)), size, norm="forward")
@@ -47,7 +49,7 @@ def bin_edges(hertz: tuple[float, ...], rate: float, bins: int) -> NDArray[np.in
 
 
 class _Framer:
-    """A stretch of audio at one sample rate."""
+    """Frames audio for as long as its sample rate stays the same."""
 
     def __init__(self, framing: Framing, first: PcmBlock, grid: SeriesGrid) -> None:
         self._framing, self._grid = framing, grid
@@ -70,7 +72,8 @@ class _Framer:
         self._samples = samples[count * self._hop :]
 
     def flush(self, rate: float) -> None:
-        self.push(np.zeros((int(rate * (self._framing.window / 2 + 0.002)), 2), np.float32))
+        seconds = self._framing.window / 2 + _DECIMATOR_DELAY
+        self.push(np.zeros((int(rate * seconds), 2), np.float32))
 
 
 def _mono(decoder: Decoder, start: float, stop: float) -> Iterator[PcmBlock]:
@@ -82,7 +85,7 @@ def _mono(decoder: Decoder, start: float, stop: float) -> Iterator[PcmBlock]:
         mid_energy += float(np.square(mid).sum())
         side_energy += float(np.square(side).sum())
         pair = np.zeros_like(block.samples)
-        pair[:, 0] = side if side_energy > 10 * mid_energy else mid
+        pair[:, 0] = side if side_energy > _OPPOSITE_PHASE * mid_energy else mid
         yield block._replace(samples=pair)
 
 

@@ -1,25 +1,27 @@
-"""Davies and Plumbley (2006): complex spectral difference, comb filters, and spectral change."""
+"""Beats from the complex spectral difference, and bars from the change between beats."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Doubles, Floats
-from ..core.options import Options
-from ..detectors.detector import Cost, Pipeline
-from ..detectors.inputs import PCM
-from ..media.pcm import Decoder
-from ..result import Result
-from ..tracking.assembly import assemble, plain_beats, within
-from . import comb
-from ._series import complex_difference
-from .changes import choose_phase, spectral_differences
-from .frames import Framing, frame_series, spectra
-from .series import Series, unit_scale
+from ...core.arrays import Doubles, Floats
+from ...core.options import Options
+from ...detectors.detector import Cost, Pipeline
+from ...detectors.inputs import PCM
+from ...media.pcm import Decoder
+from ...result import Result
+from ...tracking.assembly import assemble, plain_beats, within
+from .._kernels import complex_difference
+from ..bar_phase import choose_phase
+from ..from_pcm import Framing, frame_series, spectra
+from ..series import PAPER_RATE, Series, unit_scale
+from . import comb, downbeats
 
-_HOP = 512 / 44100
-_SHORTEST, _LONGEST = 20 * _HOP, comb.STEP * _HOP
-_LOW_RATE = 44100 / 16
+_HOP = 512 / PAPER_RATE  # seconds from one frame of the detection function to the next
+_SHORTEST, _LONGEST = 20 * _HOP, comb.STEP * _HOP  # seconds in a beat: 258 and 40 BPM
+_REGULAR = 0.2  # intervals within this share of the median give the period for the meter
+_SILENT = 1e-3  # of the detection function's maximum
+_EDGE_FRAMES = 4  # by which a beat may lie outside the part that sounds
 
 
 class Features(NamedTuple):
@@ -40,8 +42,8 @@ def features(decoder: Decoder, start: float, stop: float) -> Features:
         decoder,
         start,
         stop,
-        Framing(44100, 2 * _HOP, _HOP, _detection, 1, history=2),
-        Framing(_LOW_RATE, 0, 0, lambda samples, _: samples.copy(), 1),
+        Framing(PAPER_RATE, 2 * _HOP, _HOP, _detection, 1, history=2),
+        Framing(downbeats.RATE, 0, 0, lambda samples, _: samples.copy(), 1),
     )
     return Features(detection, low, detection.duration, detection.warnings)
 
@@ -52,12 +54,11 @@ def _with_bars(
     phase, detection = None, found.detection
     if len(beats) > 1 and len(detection.values):
         intervals = np.diff(beats)
-        period = intervals[
-            np.abs(intervals / np.sort(intervals)[len(intervals) // 2] - 1) < 0.2
-        ].mean()
+        median = np.sort(intervals)[len(intervals) // 2]
+        period = intervals[np.abs(intervals / median - 1) < _REGULAR].mean()
         curve = comb.rectified(detection.values[:, 0])
         meter = options.meter or comb.time_signature(curve, period / detection.period)
-        phase = choose_phase(spectral_differences(found.low, beats), meter)
+        phase = choose_phase(downbeats.spectral_differences(found.low, beats), meter)
     return assemble(found, name, options, plain_beats(beats), confidence, phase)
 
 
@@ -68,10 +69,9 @@ def analyse(found: Features, name: str, options: Options) -> Result:
         curve, *(s / detection.period for s in options.periods(_SHORTEST, _LONGEST))
     )
     # The paper's tracker runs on through silence at either end.
-    sounding = np.flatnonzero(curve > 1e-3 * curve.max(initial=0))
-    frames = frames[
-        (frames > sounding.min(initial=len(curve)) - 4) & (frames < sounding.max(initial=0) + 4)
-    ]
+    sounding = np.flatnonzero(curve > _SILENT * curve.max(initial=0))
+    first, last = sounding.min(initial=len(curve)), sounding.max(initial=0)
+    frames = frames[(frames > first - _EDGE_FRAMES) & (frames < last + _EDGE_FRAMES)]
     return _with_bars(found, name, within(detection.times(frames), found, options), held, options)
 
 

@@ -1,4 +1,7 @@
-"""The published methods' inner loops. The caller owns every output."""
+"""The published methods' inner loops. The caller owns every output.
+
+They are one extension, since each further one adds seconds to the build.
+"""
 
 from libc.math cimport sqrtf
 from libc.stdint cimport int64_t, uint8_t
@@ -7,7 +10,7 @@ cdef float TINY = 1e-24  # a power far below any sound's
 
 
 cdef inline float energy(const float *lines, Py_ssize_t count) noexcept nogil:
-    cdef float sums[8]
+    cdef float sums[8]  # independent sums, which the compiler can vectorise
     cdef Py_ssize_t i, k
     for k in range(8):
         sums[k] = 0
@@ -57,7 +60,7 @@ def complex_difference(const float[:, ::1] spectra, float[::1] out):
         for t in range(out.shape[0]):
             first, last, now, total = &spectra[t, 0], &spectra[t + 1, 0], &spectra[t + 2, 0], 0
             for k in range(0, spectra.shape[1] - 1, 2):
-                # The last value, turned on by as much as it turned from the one before.
+                # The prediction keeps the last magnitude, and repeats the last step in phase.
                 turn_re = last[k] * first[k] + last[k + 1] * first[k + 1]
                 turn_im = last[k + 1] * first[k] - last[k] * first[k + 1]
                 scale = 1 / sqrtf(turn_re * turn_re + turn_im * turn_im + TINY)
@@ -89,3 +92,58 @@ def phase_slopes(const float[:, ::1] spectra, const float[:, ::1] ramped, const 
                     flux += max(sqrtf(power) - sqrtf(before[k] * before[k] + before[k + 1] * before[k + 1]), <float>0)
                 out[t, b] = -delay / max(edges[b + 1] - edges[b], 1)
             out[t, bands] = flux
+
+
+def best_patterns(const int64_t[::1] onsets, int64_t lapse, int64_t slack, int64_t[:, ::1] work,
+                  int64_t[::1] out):
+    # zhu_wang_2008/patterns.py tells why one pass is enough.
+    cdef Py_ssize_t i, k, count = onsets.shape[0], near = 0, found = 0
+    cdef int64_t gap, beats, best, distant = -1, last = -1
+    if not (0 < slack < lapse and work.shape[0] == 5 and work.shape[1] == out.shape[0] == count > 0):
+        raise ValueError("no such lapse, or the arrays' shapes do not fit")
+    cdef int64_t *successor = &work[0, 0]  # in an onset's pattern
+    cdef int64_t *score = &work[1, 0]  # of the best path up to the onset, within a pattern
+    cdef int64_t *previous = &work[2, 0]  # on that path
+    cdef int64_t *is_head = &work[3, 0]
+    cdef int64_t *tail_score = &work[4, 0]  # the score where a pattern ends, and otherwise 0
+    cdef int64_t far = lapse * (lapse // (2 * slack) + 1)  # every gap this long is compatible
+    with nogil:
+        # Link each onset to the one that follows it by a lapse.
+        k = 0
+        for i in range(count):
+            score[i], is_head[i] = 0, True
+        for i in range(count):
+            while k < count and onsets[k] - onsets[i] < lapse - slack:
+                k += 1
+            successor[i] = k if k < count and onsets[k] - onsets[i] <= lapse + slack else -1
+            if successor[i] >= 0:
+                is_head[k] = False
+
+        # Join each pattern's head to the best compatible tail: `distant` or one from `near` on.
+        for i in range(count):
+            if is_head[i]:
+                while onsets[i] - onsets[near] >= far:
+                    if tail_score[near] > (tail_score[distant] if distant >= 0 else 0):
+                        distant = near
+                    near += 1
+                best = distant
+                for k in range(near, i):
+                    if tail_score[k] > (tail_score[best] if best >= 0 else 0):
+                        gap = onsets[i] - onsets[k]
+                        beats = (2 * gap + lapse) // (2 * lapse)
+                        if beats and beats * (lapse - slack) <= gap <= beats * (lapse + slack):
+                            best = k
+                score[i], previous[i] = 1 + (tail_score[best] if best >= 0 else 0), best
+            k = successor[i]
+            tail_score[i] = score[i] if k < 0 else 0
+            if k >= 0 and score[i] + 1 > score[k]:
+                score[k], previous[k] = score[i] + 1, i
+            if last < 0 or score[i] > score[last]:
+                last = i
+
+        # Walk the best path backwards.
+        while last >= 0:
+            found += 1
+            out[count - found] = onsets[last]
+            last = previous[last]
+    return count - found

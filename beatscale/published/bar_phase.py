@@ -1,0 +1,21 @@
+"""The last step to bars in two papers: they start on the beats where the spectrum changes most."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..core.arrays import Doubles
+from ..tracking.bars import Bars
+
+
+def choose_phase(changes: Doubles, meter: int) -> Bars | None:
+    """The one phase whose beats' `changes` add up to most, over the whole bars.
+
+    Its confidence is the margin by which it leads the next.
+    """
+    sums = changes[: len(changes) // meter * meter].reshape(-1, meter).sum(axis=0)
+    second, best = np.sort(sums)[-2:]
+    if not best > 0:
+        return None
+    positions = (np.arange(len(changes)) - sums.argmax()) % meter + 1
+    return Bars(meter, positions, float((best - second) / best))

@@ -1,0 +1,2 @@
+"""M. Davies and M. Plumbley, "A Spectral Difference Approach to Downbeat Extraction in Musical
+Audio", 2006."""
