@@ -3,6 +3,7 @@
 #define BS_AVX2_H
 
 #include <immintrin.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -80,6 +81,26 @@ BS_WIDE void vf_transpose_avx2(vf_avx2 *rows) {
         rows[i] = _mm256_permute2f128_ps(fours[i], fours[i + 4], 0x20);
         rows[i + 4] = _mm256_permute2f128_ps(fours[i], fours[i + 4], 0x31);
     }
+}
+BS_WIDE void vf_load_columns_avx2(const float *const *rows, ptrdiff_t at, vf_avx2 *columns) {
+    vf_avx2 r[4];
+    BS_UNROLL
+    for (int i = 0; i < 4; i++)
+        r[i] = _mm256_insertf128_ps(_mm256_castps128_ps256(_mm_loadu_ps(rows[i] + at)),
+                                    _mm_loadu_ps(rows[i + 4] + at), 1);
+    vf_avx2 a = _mm256_unpacklo_ps(r[0], r[1]), b = _mm256_unpacklo_ps(r[2], r[3]);
+    vf_avx2 c = _mm256_unpackhi_ps(r[0], r[1]), d = _mm256_unpackhi_ps(r[2], r[3]);
+    columns[0] = _mm256_shuffle_ps(a, b, 0x44);
+    columns[1] = _mm256_shuffle_ps(a, b, 0xEE);
+    columns[2] = _mm256_shuffle_ps(c, d, 0x44);
+    columns[3] = _mm256_shuffle_ps(c, d, 0xEE);
+}
+BS_WIDE void vf_store_pairs_avx2(float *const *rows, ptrdiff_t at, vf_avx2 a, vf_avx2 b) {
+    vf_avx2 even = _mm256_shuffle_ps(a, b, 0x44), odd = _mm256_shuffle_ps(a, b, 0xEE);
+    _mm_storeu_ps(rows[0] + at, _mm256_castps256_ps128(even));
+    _mm_storeu_ps(rows[1] + at, _mm256_castps256_ps128(odd));
+    _mm_storeu_ps(rows[2] + at, _mm256_extractf128_ps(even, 1));
+    _mm_storeu_ps(rows[3] + at, _mm256_extractf128_ps(odd, 1));
 }
 BS_WIDE vf_avx2 vf_from_vi_avx2(vi_avx2 a) { return _mm256_cvtepi32_ps(a); }
 BS_WIDE vf_avx2 vf_from_bits_avx2(vi_avx2 a) { return _mm256_castsi256_ps(a); }

@@ -3,6 +3,7 @@
 #define BS_NEON_H
 
 #include <arm_neon.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -46,6 +47,15 @@ BS_INLINE void vf_transpose_128(vf_128 *rows) {
     rows[1] = vzip2q_f32(a, b);
     rows[2] = vzip1q_f32(c, d);
     rows[3] = vzip2q_f32(c, d);
+}
+BS_INLINE void vf_load_columns_128(const float *const *rows, ptrdiff_t at, vf_128 *columns) {
+    BS_UNROLL
+    for (int i = 0; i < 4; i++) columns[i] = vf_load_128(rows[i] + at);
+    vf_transpose_128(columns);
+}
+BS_INLINE void vf_store_pairs_128(float *const *rows, ptrdiff_t at, vf_128 a, vf_128 b) {
+    vst1q_f32(rows[0] + at, vcombine_f32(vget_low_f32(a), vget_low_f32(b)));
+    vst1q_f32(rows[1] + at, vcombine_f32(vget_high_f32(a), vget_high_f32(b)));
 }
 BS_INLINE vf_128 vf_from_vi_128(vi_128 a) { return vcvtq_f32_s32(a); }
 BS_INLINE vf_128 vf_from_bits_128(vi_128 a) { return vreinterpretq_f32_s32(a); }

@@ -3,6 +3,7 @@
 #define BS_PLAIN_H
 
 #include <math.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -61,6 +62,17 @@ BS_INLINE vf_128 vf_odds_128(vf_128 a, vf_128 b) {
 BS_INLINE void vf_transpose_128(vf_128 *rows) {
     vf_128 old[4] = {rows[0], rows[1], rows[2], rows[3]};
     for (int i = 0; i < 16; i++) rows[i / 4].lane[i % 4] = old[i % 4].lane[i / 4];
+}
+BS_INLINE void vf_load_columns_128(const float *const *rows, ptrdiff_t at, vf_128 *columns) {
+    BS_UNROLL
+    for (int i = 0; i < 4; i++) columns[i] = vf_load_128(rows[i] + at);
+    vf_transpose_128(columns);
+}
+BS_INLINE void vf_store_pairs_128(float *const *rows, ptrdiff_t at, vf_128 a, vf_128 b) {
+    for (int i = 0; i < 4; i++) {
+        rows[i / 2][at + i % 2] = a.lane[i];
+        rows[i / 2][at + 2 + i % 2] = b.lane[i];
+    }
 }
 BS_INLINE vf_128 vf_from_vi_128(vi_128 a) { BS_LANES(vf_128, (float)a.lane[i]); }
 BS_INLINE vf_128 vf_from_bits_128(vi_128 a) {

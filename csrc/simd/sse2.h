@@ -3,6 +3,7 @@
 #define BS_SSE2_H
 
 #include <emmintrin.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -48,6 +49,15 @@ BS_INLINE vf_128 vf_evens_128(vf_128 a, vf_128 b) { return _mm_shuffle_ps(a, b, 
 BS_INLINE vf_128 vf_odds_128(vf_128 a, vf_128 b) { return _mm_shuffle_ps(a, b, 0xDD); }
 BS_INLINE void vf_transpose_128(vf_128 *rows) {
     _MM_TRANSPOSE4_PS(rows[0], rows[1], rows[2], rows[3]);
+}
+BS_INLINE void vf_load_columns_128(const float *const *rows, ptrdiff_t at, vf_128 *columns) {
+    BS_UNROLL
+    for (int i = 0; i < 4; i++) columns[i] = vf_load_128(rows[i] + at);
+    vf_transpose_128(columns);
+}
+BS_INLINE void vf_store_pairs_128(float *const *rows, ptrdiff_t at, vf_128 a, vf_128 b) {
+    _mm_storeu_ps(rows[0] + at, _mm_movelh_ps(a, b));
+    _mm_storeu_ps(rows[1] + at, _mm_movehl_ps(b, a));
 }
 BS_INLINE vf_128 vf_from_vi_128(vi_128 a) { return _mm_cvtepi32_ps(a); }
 BS_INLINE vf_128 vf_from_bits_128(vi_128 a) { return _mm_castsi128_ps(a); }

@@ -79,6 +79,12 @@ enum { VF_MAX_LANES = 8 };
 #define vf_from_vi BS_V(vf_from_vi)     /* the same numbers */
 #define vf_from_bits BS_V(vf_from_bits) /* the same bits */
 
+/* Between rows in memory and lanes, in steps of four floats; faster than a whole vf_transpose.
+ * vf_load_columns(rows, at, columns) sets lane i of columns[j] to rows[i][at + j], for j < 4.
+ * vf_store_pairs(rows, at, a, b) writes a[2i], a[2i + 1], b[2i], b[2i + 1] to rows[i] + at. */
+#define vf_load_columns BS_V(vf_load_columns)
+#define vf_store_pairs BS_V(vf_store_pairs)
+
 /* 32-bit integers. Sums wrap around. */
 #define vi BS_V(vi)
 #define vi_load BS_V(vi_load)
