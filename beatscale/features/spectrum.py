@@ -14,6 +14,7 @@ from ..core.arrays import Doubles, Floats
 from ..core.grid import FRAME_RATE, GROUP
 from ..media.pcm import Decoder, PcmBlock
 from ._spectrum import cut_frames, fft_band_rows
+from .bands import TOP_HERTZ
 from .decimation import Decimator
 from .rows import BAND_ROW, Features, RowGrid
 
@@ -93,7 +94,7 @@ class _Run:
 
 def pcm_rows(decoder: Decoder, start: float, stop: float) -> Features:
     grid, run = RowGrid(BAND_ROW), None
-    for block in decoder.blocks(start, stop):
+    for block in decoder.blocks(start, stop, TOP_HERTZ):
         if run is None:
             grid.origin = block.start - _LEAD_FRAMES / FRAME_RATE
         elif run.rate != block.rate:

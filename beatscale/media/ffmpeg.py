@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -72,7 +73,7 @@ class FFmpegDecoder:
         if damaged:
             self.warnings.append(f"skipped damaged packets: {damaged}")
 
-    def blocks(self, start: float, stop: float) -> Iterator[PcmBlock]:
+    def blocks(self, start: float, stop: float, top_hertz: float = math.inf) -> Iterator[PcmBlock]:
         name, time, first = self._media.source.name, 0.0, 0.0
         parts: list[Floats] = []
         shape = (0, 0)

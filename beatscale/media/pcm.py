@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple, Protocol
 
@@ -31,7 +32,9 @@ class Decoder(Protocol):
 
     def estimated_duration(self) -> float: ...
 
-    def blocks(self, start: float, stop: float) -> Iterator[PcmBlock]: ...
+    def blocks(self, start: float, stop: float, top_hertz: float = math.inf) -> Iterator[PcmBlock]:
+        """The caller hears nothing above `top_hertz`. A decoder may save work by leaving that out,
+        and lower the blocks' rate as far as twice `top_hertz`; the clock stays the same."""
 
 
 def tame(samples: Floats, warnings: list[str]) -> Floats:
@@ -76,7 +79,7 @@ class ArrayDecoder:
     def estimated_duration(self) -> float:
         return self.duration
 
-    def blocks(self, start: float, stop: float) -> Iterator[PcmBlock]:
+    def blocks(self, start: float, stop: float, top_hertz: float = math.inf) -> Iterator[PcmBlock]:
         first = int(min(max(start - LEAD_IN_SECONDS, 0), self.duration) * self._rate)
         last = int(min(stop + LEAD_IN_SECONDS, self.duration + 1) * self._rate)
         array, step = self._array[first:last], BLOCK_VALUES // max(self._array.shape[1], 2)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import os
 import re
 from collections.abc import Iterator
@@ -64,7 +65,7 @@ class FileDecoder:
     def estimated_duration(self) -> float:
         return self.duration or self._media.source.size / 16_000
 
-    def blocks(self, start: float, stop: float) -> Iterator[PcmBlock]:
+    def blocks(self, start: float, stop: float, top_hertz: float = math.inf) -> Iterator[PcmBlock]:
         name, rate = self._media.source.name, self._rate
         done = int(min(max(start - LEAD_IN_SECONDS, 0), self.duration) * rate)
         last = int(min((stop + LEAD_IN_SECONDS) * rate, self._frames))

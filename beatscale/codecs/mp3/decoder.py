@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import os
 from collections.abc import Iterator
 from typing import IO, Protocol
@@ -86,7 +87,7 @@ class MpegDecoder:
     def estimated_duration(self) -> float:
         return self._stream.estimated_duration()
 
-    def blocks(self, start: float, stop: float) -> Iterator[PcmBlock]:
+    def blocks(self, start: float, stop: float, top_hertz: float = math.inf) -> Iterator[PcmBlock]:
         with _scratch_file() as scratch:
             piece = None
             for block in self._stream.blocks(fields.REPACKED, start, stop):
