@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from .formats.exports import export
     from .live.beat import Beat
     from .live.tracker import Tracker
-    from .tags.id3 import read_tag, write_tag
+    from .tags.store import read_tag, write_tag
 
 __version__ = VERSION
 __all__ = [
@@ -60,8 +60,8 @@ _MODULES = {
     "detect_many": ".batch",
     "evaluate": ".formats.evaluation",
     "export": ".formats.exports",
-    "read_tag": ".tags.id3",
-    "write_tag": ".tags.id3",
+    "read_tag": ".tags.store",
+    "write_tag": ".tags.store",
 }
 
 if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of them

@@ -7,9 +7,8 @@ import argparse
 from ..batch import detect_many
 from ..core.options import number
 from ..errors import BeatscaleError, describe, printable
-from ..media.source import open_source
 from ..result import Result
-from ..tags.id3 import plan_tag, stored_bpm, write_tag
+from ..tags.store import has_stale_tag, store
 from .common import add_detect_options, complain, detect_options
 
 EXAMPLES = """\
@@ -20,6 +19,8 @@ examples:
 
 exit status: 0 all files were tagged or skipped, 1 some failed, 2 wrong usage"""
 
+_MIN_CONFIDENCE = 0.5  # below this, the beats are more likely wrong than right
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -29,29 +30,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--min-confidence",
         type=float,
-        default=0.5,
+        default=_MIN_CONFIDENCE,
         metavar="C",
         help="skip results below this; default: %(default)g",
     )
     add_detect_options(parser)
 
 
+def _skipped(path: str, reason: str) -> str:
+    stale = "; its tag still holds the beats of other audio"
+    return f"skipped: {reason}{stale if has_stale_tag(path) else ''}"
+
+
 def _tag(path: str, result: Result, arguments: argparse.Namespace) -> str:
     if result.tempo is None:
-        return "skipped: no beat"
-    if result.confidence < arguments.min_confidence:
-        return f"skipped: confidence {result.confidence:.2f} is below {arguments.min_confidence:g}"
-    with open_source(path) as source:
-        old, new = plan_tag(source, result, arguments.force)
-    if new == old:
+        return _skipped(path, "no beat")
+    if result.confidence < (least := arguments.min_confidence):
+        return _skipped(path, f"confidence {result.confidence:.2f} is below {least:g}")
+    change = store(path, result, arguments.force, arguments.dry_run)
+    if not change.needed:
         return "up to date"
-    if not arguments.dry_run:
-        write_tag(path, result, force=arguments.force)
-    verb, bpm = "would write" if arguments.dry_run else "wrote", stored_bpm(path, new)
+    verb = "would write" if arguments.dry_run else "wrote"
     grid = f"{verb} {len(result.beats)} beats at {result.tempo:.2f} BPM"
-    if bpm == stored_bpm(path, old):
-        return f"{grid}; TBPM stays {printable(bpm)}"
-    return f"{grid}, and TBPM {bpm}"
+    if change.new_bpm == change.old_bpm:
+        return f"{grid}; TBPM stays {printable(change.old_bpm or '')}"
+    return f"{grid}, and TBPM {change.new_bpm}"
 
 
 def run(arguments: argparse.Namespace) -> bool:

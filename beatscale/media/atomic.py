@@ -6,29 +6,38 @@ import contextlib
 import errno
 import os
 import secrets
-import shutil
+import stat
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
+from .attributes import inherit
+
 PREFIX = ".beatscale-"  # of the temporary files
 
 
-def _inherit(old: Path, new: Path) -> None:
-    """The owner, as far as we may set it, the permissions and the extended attributes."""
-    status = old.stat()
-    for owner in (status.st_uid, -1) if hasattr(os, "chown") else ():
-        with contextlib.suppress(OSError):
-            os.chown(new, owner, status.st_gid)
-            break
-    shutil.copystat(old, new)
-    os.utime(new)  # so that scanners and backups see the change
+def check_replaceable(path: str | os.PathLike[Any], exact: bool) -> None:
+    """Raise what can be foreseen of the errors of `replacing` an existing file."""
+    name, status = os.fspath(path), Path(path).stat()
+    if not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), name)
+    if exact and not stat.S_ISREG(status.st_mode):
+        raise OSError(errno.EINVAL, "is not a regular file", name)
+    if exact and status.st_nlink > 1:
+        cause = f"is one of {status.st_nlink} hard links, and replacing it would separate them"
+        raise OSError(errno.EMLINK, cause, name)
 
 
 @contextlib.contextmanager
-def replacing(path: str | os.PathLike[Any]) -> Iterator[IO[bytes]]:
-    """A file to write, which takes the place of `path`, or of its link's target, at the end."""
+def replacing(path: str | os.PathLike[Any], exact: bool = False) -> Iterator[IO[bytes]]:
+    """A file to write, which takes the place of `path`, or of its link's target, at the end.
+
+    It gets the old file's owner, permissions and attributes as far as we may set them. With
+    `exact`, it is an OSError if any of them, or a hard link, would be lost.
+    """
     given = Path(path)
+    if given.exists():
+        check_replaceable(path, exact)
     if given.exists() and not given.is_file():  # a device or a pipe cannot be replaced
         with given.open("wb") as stream:
             yield stream
@@ -36,15 +45,14 @@ def replacing(path: str | os.PathLike[Any]) -> Iterator[IO[bytes]]:
     target = Path(os.path.realpath(path))
     temporary = target.with_name(f"{PREFIX}{secrets.token_hex(6)}.part")
     try:
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
         mode = 0o600 if target.exists() else 0o666
         with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            _inherit(target, temporary)
+        lost = inherit(target, temporary) if target.exists() else []
+        if lost and exact:
+            raise PermissionError(errno.EPERM, f"replacing it would lose its {', '.join(lost)}")
         temporary.replace(target)
     except OSError as error:
         if error.errno and error.filename in (None, temporary, str(temporary)):

@@ -115,7 +115,9 @@ def test_what_could_not_be_read_is_tried_again(library, out, monkeypatch):
 
     with monkeypatch.context() as patch:  # permissions would not stop root
         patch.setattr(os, "scandir", refusing(os.scandir, "deep"))
-        patch.setattr("beatscale.media.source._open", refusing(beatscale.media.source._open, "a.mp3"))
+        patch.setattr(
+            "beatscale.media.source._open", refusing(beatscale.media.source._open, "a.mp3")
+        )
         assert main(words(library, out)) == 1
     assert {name for name, line in lines(out).items() if "error" in line} == {"deep", "a.mp3"}
     assert main(words(library, out)) == 0
