@@ -1,3 +1,4 @@
+import functools
 import itertools
 
 import numpy as np
@@ -15,7 +16,7 @@ from beatscale.core import limits
 
 from ..support import music
 from ..support.frames import id3v1, id3v2, junk, split_frames
-from ..support.tools import EXAMPLE, encode, ffmpeg_decode
+from ..support.tools import EXAMPLE, encode, ffmpeg_decode, run
 
 METHODS = ["beat", "repeat", "mute"]
 LOST = [0, 1, 5, 7, *range(40, 52), 53, 90]
@@ -26,22 +27,62 @@ def short_piece(command, rate=44100):
     return encode(music.band(seconds=3, rate=rate).samples, rate, command)
 
 
+def mpg123_decode(data, folder, channels=2):
+    (folder / "in.mp3").write_bytes(data)
+    raw = run("mpg123", "-q", "-e", "f32", "-s", folder / "in.mp3")
+    return np.frombuffer(raw, "<f4").reshape(-1, channels)
+
+
+@functools.cache
+def loop(granules):
+    """Eight seconds that repeat exactly, with other noise and another hit in each channel."""
+    rng, time = np.random.default_rng(0), np.arange(576 * granules)[:, None]
+    spectrum = rng.normal(size=(len(time) // 2 + 1, 2, 2)) @ [1, 1j]
+    spectrum[len(spectrum) // 4 :] = 0  # leaves the encoder bits enough to be near lossless
+    noise = np.fft.irfft(spectrum, axis=0)
+    envelope = 0.02 + np.exp(-time / [300, 900]) * [0.2, 0.1]
+    return encode(np.resize(noise / noise.std() * envelope, (8 * 44100, 2)), 44100, "lame -b 320")
+
+
 @pytest.mark.parametrize(
     ("command", "rate"),
     [("lame -b 128", 44100), ("lame -V 4 -t", 48000), ("lame -m m -b 32", 22050),
      ("shineenc -b 64", 32000), ("lame --freeformat -b 150", 44100)],
 )  # fmt: skip
-def test_with_no_loss_it_is_a_decoder(command, rate):
+def test_with_no_loss_it_is_a_decoder(command, rate, tmp_path):
     data = short_piece(command, rate)
     samples, found_rate = conceal(id3v2(junk(999)) + data + id3v1(), [])
-    assert (samples.dtype, found_rate) == (np.float32, rate)
-    if "freeformat" in command:  # which ffmpeg does not read
-        assert len(samples) == 3 * rate
-    elif "shine" in command:  # whose padding bits at this rate lose ffmpeg some frames
-        assert len(samples) == 576 * beatscale.mp3.info(data).granules
-    else:
+    expected = mpg123_decode(data, tmp_path, 1 if "-m m" in command else 2)
+    assert (samples.dtype, found_rate, samples.shape) == (np.float32, rate, expected.shape)
+    assert "-m m" in command or np.abs(expected[:, 0] - expected[:, 1]).max() > 0.01
+    np.testing.assert_allclose(samples, expected, atol=1e-4)
+    # ffmpeg does not read free format, and drops frames of shine's at this rate.
+    if "freeformat" not in command and "shine" not in command:
         expected = ffmpeg_decode(data) / np.sqrt(samples.shape[1])
         np.testing.assert_allclose(samples.mean(axis=1), expected, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("method", "granules", "given"), [("beat", 37, True), ("beat", 37, False), ("repeat", 1, False)]
+)
+def test_a_loop_comes_back_whole_seams_and_all(method, granules, given, tmp_path):
+    """The first gap holds a hit, the second follows one, and the third is over a beat long."""
+    data, lost = loop(granules), [*range(202, 206), 224, *range(250, 275)]
+    beats = np.arange(0, 8, 576 * granules / 44100) if given else None
+    samples, expected = conceal(data, lost, method, beats=beats)[0], mpg123_decode(data, tmp_path)
+    error, level = (
+        np.square(x[576 * 390 : 576 * 570]).reshape(-1, 576, 2).sum(axis=1)
+        for x in (samples - expected, expected)
+    )
+    assert 1e-6 < (error / level).max() < 0.02  # in every granule, only the encoder's noise
+
+
+def test_mute_is_silent_between_two_fades(tmp_path):
+    samples, whole = conceal(loop(1), range(200, 204), "mute")[0], mpg123_decode(loop(1), tmp_path)
+    first, stop = 200 * 1152 - 1105, 204 * 1152 - 1105
+    assert np.abs(samples[first + 1152 : stop]).max() == 0
+    fade = np.s_[first + 240 : first + 816]  # the filterbank delays by 240 samples
+    assert 0.2 < np.square(samples[fade]).sum() / np.square(whole[fade]).sum() < 0.98
 
 
 @pytest.mark.parametrize("filler", [junk, bytes, lambda size: b"\xff" * size])
@@ -110,20 +151,30 @@ def block_types(draw):
 
 
 @settings(max_examples=60)
-@given(block_types(), st.integers(12, 20), st.integers(1, 8), st.integers(3, 10))
+@given(
+    st.lists(block_types(), min_size=4, max_size=4),
+    st.integers(12, 20),
+    st.integers(1, 8),
+    st.integers(3, 10),
+)
 def test_aliasing_cancels_whatever_the_windows(types, first, length, lag):
-    """A signal that repeats at the lag comes back exactly, though its windows do not repeat."""
-    signal = np.tile(np.random.default_rng(lag).normal(size=18 * lag), 12)[: 18 * 31].astype("f4")
-    spans = np.lib.stride_tricks.sliding_window_view(signal, 36)[::18]
-    types = types.reshape(-1, 1, 1).copy()
-    subbands = Subbands(forward_mdct(spans[:, None, None], types), types)
-    subbands.lines[first : first + length] = subbands.block_type[first : first + length] = 0
+    """Signals that repeat at the lag come back exactly, though their windows do not repeat.
+
+    Each of two channels has two subbands, and each of those its own signal and windows.
+    """
+    signal = np.resize(np.random.default_rng(lag).normal(size=(18 * lag, 2, 2)), (18 * 31, 2, 2))
+    spans = np.lib.stride_tricks.sliding_window_view(signal.astype("f4"), 36, axis=0)[::18]
+    types = np.stack(types, axis=1).reshape(-1, 2, 2)
+    subbands, gap = Subbands(forward_mdct(spans, types), types), np.s_[first : first + length]
+    arrived = [np.delete(part, gap, axis=0) for part in subbands]
+    subbands.lines[gap] = subbands.block_type[gap] = 0
     replace_granules(subbands, first, first + length, lag)
-    assert set(itertools.pairwise(types.ravel().tolist())) <= LEGAL
-    windowed = imdct(*subbands)[:, 0, 0]
-    np.testing.assert_allclose(
-        (windowed[1:, :18] + windowed[:-1, 18:]).ravel(), signal[18:-18], atol=1e-4
-    )
+    for part, before in zip(subbands, arrived, strict=True):
+        np.testing.assert_array_equal(np.delete(part, gap, axis=0), before)
+    assert set(zip(types[:-1].flat, types[1:].flat, strict=True)) <= LEGAL
+    windowed = imdct(*subbands)
+    restored = np.moveaxis(windowed[1:, ..., :18] + windowed[:-1, ..., 18:], -1, 1)
+    np.testing.assert_allclose(restored.reshape(-1, 2, 2), signal[18:-18], atol=1e-4)
 
 
 @pytest.mark.parametrize("before", [junk(999), bytes(999)], ids=["junk", "zeros"])
