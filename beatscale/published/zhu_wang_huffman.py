@@ -3,6 +3,7 @@
 It is their compressed-domain detector of 2008 with a shorter threshold, from 70 to 160 BPM.
 """
 
+from ..core.arrays import Ints
 from ..core.options import Options
 from ..detectors.detector import Cost, Pipeline
 from ..detectors.inputs import SIDE_INFORMATION
@@ -17,11 +18,14 @@ from .zhu_wang_2008.stages import Constants, induce_granules, strength
 PAPER = Constants(factor=6 / 4, mean_reach=3, peak_reach=7, shortest=29, longest=65)
 
 
-def analyse(series: Series, name: str, options: Options, constants: Constants = PAPER) -> Result:
-    lengths, reach = series.values[:, 0], series.scaled(constants.mean_reach)
-    thresholds = constants.factor * (moving_sum(lengths, reach) - lengths) / (2 * reach)
-    granules = peaks_above(lengths, thresholds, series.scaled(constants.peak_reach))
-    beats, share = induce_granules(series, granules, constants, options)
+def onsets(series: Series) -> Ints:
+    lengths, reach = series.values[:, 0], series.scaled(PAPER.mean_reach)
+    thresholds = PAPER.factor * (moving_sum(lengths, reach) - lengths) / (2 * reach)
+    return peaks_above(lengths, thresholds, series.scaled(PAPER.peak_reach))
+
+
+def analyse(series: Series, name: str, options: Options) -> Result:
+    beats, share = induce_granules(series, onsets(series), PAPER, options)
     return assemble(series, name, options, plain_beats(beats), share)
 
 

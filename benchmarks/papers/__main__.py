@@ -6,9 +6,11 @@ from . import adoption, davies, holzapfel, zhu_wang
 PARTS = {
     "correlation": zhu_wang.correlation,
     "passes": zhu_wang.passes,
+    "onsets": zhu_wang.onsets,
     "time": zhu_wang.time,
     "aac": zhu_wang.aac,
     "downbeats": davies.downbeats,
+    "training-downbeats": davies.training_downbeats,
     "phase-slope": holzapfel.against_flux,
     "adoption": adoption.trial,
 }

@@ -42,6 +42,7 @@ def _feature(
         return np.asarray(np.interp(times, own_times, np.convolve(values, np.hanning(7), "same")))
     if method == "davies-2006":
         changes = spectral_differences(common.features(davies.METHOD, mp3).low, beats)
+        beats = beats[1:]
     else:
         found = common.features(tbd_2008.METHOD, mp3)
         changes = chord_changes(found._replace(values=found.values[:, BANDS:]), beats)

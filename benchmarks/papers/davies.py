@@ -30,3 +30,18 @@ def downbeats(corpus: Path) -> None:
         means = np.nanmean([_accuracies(clip, name) for clip in common.test_clips(corpus)], axis=0)
         rows.append([f"`{name}`", *(f"{mean:.1%}" for mean in means)])
     common.table("Downbeat accuracy", ["", "tracked beats", "annotated beats"], rows)
+
+
+def training_downbeats(corpus: Path) -> None:
+    """On the clips that set what the paper leaves open."""
+    right, start_on_one = [], []
+    for clip in sorted((corpus / "train").glob("*.opus")):
+        times, positions = read_annotation(clip.with_suffix(".beats"))
+        if positions.any():
+            meter = 3 if positions.max() == 3 else 4
+            found = beatscale.find_bars(clip, times, method="davies-2006", meter=meter)
+            right.append(np.array_equal(found.positions == 1, positions == 1))
+            start_on_one.append(positions[0] == 1)
+    row = ["`davies-2006`", len(right), f"{np.mean(start_on_one):.1%}", f"{np.mean(right):.1%}"]
+    header = ["", "clips with bars", "start on a downbeat", "all downbeats right"]
+    common.table("Training clips, annotated beats and meter", header, [row])

@@ -15,8 +15,11 @@ from beatscale.core.options import Options
 from beatscale.detectors import DETECTORS
 from beatscale.formats.annotations import read_annotation
 from beatscale.published import NAMES as PUBLISHED
+from beatscale.published import zhu_wang_huffman
 from beatscale.published.series import Series
 from beatscale.published.zhu_wang_2008 import cbd as cbd_2008
+from beatscale.published.zhu_wang_2008 import stages
+from beatscale.tracking.assembly import assemble, plain_beats
 
 from .. import common
 from ..common import table
@@ -83,8 +86,7 @@ def _detect(name: str, clip: Path) -> beatscale.Result:
 
 
 def _two_granules(clip: Path) -> beatscale.Result:
-    series = common.features(cbd_2008.METHOD, common.encoded(clip))
-    return cbd_2008.analyse(series, "", Options(), cbd_2008.PAPER._replace(peak_reach=2))
+    return cbd_2008.analyse(_lengths(clip), "", Options(), cbd_2008.PAPER._replace(peak_reach=2))
 
 
 def passes(corpus: Path) -> None:
@@ -95,6 +97,55 @@ def passes(corpus: Path) -> None:
     ]
     rows.insert(1, ["`cbd-2008`, peaks over ±2 granules", "", *_row(clips, _two_granules)])
     table("Clips passing at beat, half-note and bar level", ["", "paper", *_header(clips)], rows)
+
+
+def _lengths(clip: Path) -> Series:
+    return common.features(cbd_2008.METHOD, common.encoded(clip))
+
+
+def _beat_granules(series: Series, clip: Path) -> np.ndarray:
+    times = read_annotation(clip.with_suffix(".beats")).times
+    return np.asarray(np.rint((times - series.origin) / series.period), np.int64)
+
+
+def _from_true_onsets(clip: Path) -> beatscale.Result:
+    series, options = _lengths(clip), Options()
+    granules = _beat_granules(series, clip)
+    beats, share = stages.induce_granules(series, granules, cbd_2008.PAPER, options)
+    return assemble(series, "", options, plain_beats(beats), share)
+
+
+def _from_rises(clip: Path) -> beatscale.Result:
+    series = _lengths(clip)
+    rises = np.diff(series.values, axis=0, prepend=series.values[:1]).clip(0)
+    return cbd_2008.analyse(series._replace(values=rises), "", Options())
+
+
+def _feature_figures(clip: Path) -> list[float]:
+    series = _lengths(clip)
+    lengths, beats = series.values[:, 0], _beat_granules(series, clip)
+    marked = [
+        np.mean([np.abs(found - beat).min(initial=len(lengths)) <= slack for beat in beats])
+        for found, slack in (
+            (stages.onsets(series, lengths, cbd_2008.PAPER)[0], cbd_2008.PAPER.slack),
+            (zhu_wang_huffman.onsets(series), zhu_wang_huffman.PAPER.slack),
+        )
+    ]
+    return [lengths.std() / lengths.mean(), *marked]
+
+
+def onsets(corpus: Path) -> None:
+    """Is it the feature or the graph that fails the two methods on side information?"""
+    clips = common.test_clips(corpus)
+    figures = np.median([_feature_figures(clip) for clip in clips], axis=0)
+    header = ["deviation over mean", "beats with an onset: `cbd-2008`", "`cbd-huffman`"]
+    table("`part2_3_length`, medians over the clips", header, [[f"{x:.1%}" for x in figures]])
+    rows = [
+        ["Peaks of `part2_3_length`", *_row(clips, functools.partial(_detect, "cbd-2008"))],
+        ["Peaks of its half-wave rectified difference", *_row(clips, _from_rises)],
+        ["The annotated beats", *_row(clips, _from_true_onsets)],
+    ]
+    table("The graph of `cbd-2008` on other onsets", ["onsets", *_header(clips)], rows)
 
 
 def time(corpus: Path) -> None:

@@ -1,10 +1,13 @@
 """Music whose bars show in nothing but its chords and their loudness."""
 
+import functools
+
 import numpy as np
 
 from ..support.tools import encode
 
 
+@functools.cache
 def chords(meter):
     """A new chord on each downbeat, from the second beat on."""
     rate, beats = 22050, np.arange(0.3, 24, 0.5)

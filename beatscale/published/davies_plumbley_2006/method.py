@@ -12,7 +12,6 @@ from ...media.pcm import Decoder
 from ...result import Result
 from ...tracking.assembly import assemble, plain_beats, within
 from .._kernels import complex_difference
-from ..bar_phase import choose_phase
 from ..from_pcm import Framing, frame_series, spectra
 from ..series import PAPER_RATE, Series, unit_scale
 from . import comb, downbeats
@@ -58,7 +57,7 @@ def _with_bars(
         period = intervals[np.abs(intervals / median - 1) < _REGULAR].mean()
         curve = comb.rectified(detection.values[:, 0])
         meter = options.meter or comb.time_signature(curve, period / detection.period)
-        phase = choose_phase(downbeats.spectral_differences(found.low, beats), meter)
+        phase = downbeats.find_bars(found.low, beats, meter)
     return assemble(found, name, options, plain_beats(beats), confidence, phase)
 
 
