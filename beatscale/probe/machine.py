@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import math
 import os
-import sys
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -17,9 +16,9 @@ from ..codecs.mp3._reader import Reader
 from ..core import cpu
 from ..network.model import make_layer
 from ..network.shapes import LayerShape
-from . import cgroup
+from . import battery, cgroup
+from .kernel_files import read_words
 
-_LOW_BATTERY_PERCENT = 20
 _STATE_SECONDS = 2.0  # for which a reading is reused
 
 
@@ -69,7 +68,7 @@ def usable_cores() -> int:
 
 def _load_and_memory() -> tuple[float, float]:
     # Importing psutil takes longer than cbd on a song, so Linux is asked directly.
-    words = cgroup.read_words("/proc/meminfo")
+    words = read_words("/proc/meminfo")
     if "MemAvailable:" in words:
         return os.getloadavg()[0], 1024 * int(words[words.index("MemAvailable:") + 1])
     import psutil
@@ -77,30 +76,10 @@ def _load_and_memory() -> tuple[float, float]:
     return psutil.getloadavg()[0], psutil.virtual_memory().available
 
 
-def _may_have_battery() -> bool:
-    try:
-        names = os.listdir("/sys/class/power_supply")  # noqa: PTH208 (slow import)
-    except OSError:
-        return sys.platform != "linux"
-    return any("bat" in name.lower() for name in names)
-
-
-def _low_battery() -> bool:
-    if not _may_have_battery():
-        return False
-    import psutil
-
-    try:
-        battery = psutil.sensors_battery()
-    except (AttributeError, OSError):  # not every system has the sensor, or lets us read it
-        return False
-    return bool(battery and not battery.power_plugged and battery.percent <= _LOW_BATTERY_PERCENT)
-
-
 def read_state() -> State:
     limits, (load, memory) = cgroup.read_limits(), _load_and_memory()
     slowdown = max(1.0, load / (os.cpu_count() or 1), 1 / limits.cores)
-    return State(measure_speed(), slowdown, min(memory, limits.memory), _low_battery())
+    return State(measure_speed(), slowdown, min(memory, limits.memory), battery.is_low())
 
 
 @functools.lru_cache(maxsize=1)

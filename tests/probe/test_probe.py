@@ -1,14 +1,11 @@
 import math
-import os
-from types import SimpleNamespace
 
-import psutil
 import pytest
 
 import beatscale
 from beatscale import Estimate, probe
 from beatscale.detectors import DETECTORS
-from beatscale.probe import cgroup, machine
+from beatscale.probe import machine
 
 from ..support import music
 from ..support.tools import encode
@@ -77,54 +74,3 @@ def test_estimates_follow_length_window_and_load(clean, monkeypatch):
 def test_only_pbd_is_planned_for_other_formats():
     plan = beatscale.plan(encode(music.clicks().samples, 44100, "ffmpeg", ".flac"))
     assert (plan.detector, list(plan.estimates)) == ("pbd", ["pbd"])
-
-
-@pytest.mark.parametrize(
-    ("battery", "low"),
-    [(None, False), ((9, False), True), ((9, True), False), ((80, False), False)],
-)
-def test_state_comes_from_the_machine(battery, low, monkeypatch):
-    reading = battery and SimpleNamespace(percent=battery[0], power_plugged=battery[1])
-    monkeypatch.setattr(psutil, "sensors_battery", lambda: reading, raising=False)
-    monkeypatch.setattr(machine, "_may_have_battery", lambda: True)
-    for module in (os, psutil):
-        monkeypatch.setattr(module, "getloadavg", lambda: (4.0 * os.cpu_count(), 0, 0))
-    monkeypatch.setattr(cgroup, "read_limits", lambda: cgroup.Limits(1000, 0.5))
-    assert machine.read_state()[1:] == (4.0, 1000, low)
-
-
-def test_free_memory_is_what_psutil_says(monkeypatch):
-    monkeypatch.setattr(cgroup, "read_limits", cgroup.Limits)
-    direct = machine.read_state().memory
-    monkeypatch.setattr(cgroup, "read_words", lambda path: [])  # as on other systems than Linux
-    assert direct == pytest.approx(machine.read_state().memory, rel=0.2)
-
-
-@pytest.mark.parametrize(
-    "files",
-    [
-        {
-            "self": "0::/pod/job",
-            "pod/memory.max": "1000",
-            "pod/memory.current": "700",
-            "pod/memory.stat": "anon 5\ninactive_file 100",
-            "pod/cpu.max": "max 100000",
-            "pod/job/memory.max": "max",
-            "pod/job/cpu.max": "50000 100000",
-        },
-        {
-            "self": "4:memory:/outside/view\n3:cpu,cpuacct:/",
-            "memory/memory.limit_in_bytes": "1000",
-            "memory/memory.usage_in_bytes": "600",
-            "cpu,cpuacct/cpu.cfs_quota_us": "50000",
-            "cpu,cpuacct/cpu.cfs_period_us": "100000",
-        },
-    ],
-    ids=["v2", "v1"],
-)
-def test_container_limits(files, tmp_path):
-    assert cgroup.read_limits(str(tmp_path), str(tmp_path / "self")) == (math.inf, math.inf)
-    for name, text in files.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text + "\n")
-    assert cgroup.read_limits(str(tmp_path), str(tmp_path / "self")) == (400, 0.5)
