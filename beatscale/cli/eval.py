@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..core.options import number
 from ..errors import BeatscaleError, FormatError, describe, printable
-from ..formats.evaluation import evaluate
+from ..formats.evaluation import as_annotation, score
 from .common import complain
 
 EXAMPLES = """\
@@ -19,7 +19,8 @@ examples:
   beatscale eval song.beats estimate.csv
   beatscale *.mp3 --format beats -o found/ && beatscale eval annotations/ found/
 
-Files in folders are paired by name, less the suffix. A reference with no estimate scores 0.
+Files in folders are paired by name, less the suffix.
+An estimate that is missing or has no beats scores 0, with a warning.
 
 exit status: 0 all were scored, 1 some were not, 2 wrong usage"""
 
@@ -76,7 +77,13 @@ def _score(reference: Path, estimate: Path | None, skip: float) -> dict[str, flo
     if estimate is None:
         complain(f"{name}: has no estimate, and scores 0")
     try:
-        return evaluate(reference, estimate or [], skip=skip)
+        wanted = as_annotation("reference", reference)
+        found = as_annotation("estimate", estimate or [])
+        scores = score(wanted, found, skip)
+        if estimate and not len(found.since(skip).times):
+            where = f" after the {skip:g} s that are skipped" if len(found.times) else ""
+            complain(f"{printable(str(estimate))}: warning: has no beats{where}, and scores 0")
+        return scores
     except ValueError as error:
         complain(f"{name}: {error}")
     except (BeatscaleError, OSError) as error:
@@ -91,16 +98,16 @@ def _print(scores: dict[str, dict[str, float]], as_json: bool) -> None:
         mean[measure] = statistics.fmean(known or [math.nan])
 
     def plain(row: dict[str, float]) -> dict[str, float | None]:
-        return {measure: None if math.isnan(score) else score for measure, score in row.items()}
+        return {measure: None if math.isnan(value) else value for measure, value in row.items()}
 
-    def cell(score: float) -> str:
-        return f"{'-' if math.isnan(score) else f'{score:.3f}':>10}"
+    def cell(value: float) -> str:
+        return f"{'-' if math.isnan(value) else f'{value:.3f}':>10}"
 
     if as_json:
         files = {name: plain(row) for name, row in scores.items()}
         print(json.dumps({"format_version": 1, "files": files, "mean": plain(mean)}))
     elif len(scores) == 1:
-        print("\n".join(f"{measure:<24}{cell(score)}" for measure, score in mean.items()))
+        print("\n".join(f"{measure:<24}{cell(value)}" for measure, value in mean.items()))
     else:
         print(*(f"{title:>10}" for title in _COLUMNS))
         for name, row in [*scores.items(), (f"mean of {len(scores)}", mean)]:

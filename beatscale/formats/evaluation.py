@@ -25,7 +25,8 @@ _ALLOWANCE = 0.1  # bars by which a downbeat may be off: Davies and Plumbley's Î
 _HIGHEST_POSITION = 1e6  # far above any bar's, and safe to turn into an integer
 
 
-def _annotation(name: str, given: BeatsLike) -> Annotation:
+def as_annotation(name: str, given: BeatsLike) -> Annotation:
+    """`name` is the argument's, for errors."""
     latest = limits.MAX_EVALUATE_SECONDS
     if isinstance(given, str | os.PathLike):
         read = read_annotation(given)
@@ -114,8 +115,11 @@ def evaluate(reference: BeatsLike, estimate: BeatsLike, *, skip: float = 5.0) ->
         (1.0, 1.0)
     """
     start = number("skip", skip)
-    whole, all_found = _annotation("reference", reference), _annotation("estimate", estimate)
-    wanted, found = whole.since(start), all_found.since(start)
+    return score(as_annotation("reference", reference), as_annotation("estimate", estimate), start)
+
+
+def score(reference: Annotation, estimate: Annotation, start: float) -> dict[str, float]:
+    wanted, found = reference.since(start), estimate.since(start)
     if len(wanted.times) < 2:
         raise ValueError(
             f"reference has fewer than two beats after the {start:g} s that are skipped"
@@ -123,10 +127,10 @@ def evaluate(reference: BeatsLike, estimate: BeatsLike, *, skip: float = 5.0) ->
     scores = _from_mir_eval(wanted, found)
     scores["downbeat_accuracy"] = downbeat_accuracy(wanted.downbeats, found.downbeats)
     # This test finds its own first beat, which may lie just before the cut.
-    passed = goto_muraoka(wanted, all_found)
+    passed = goto_muraoka(wanted, estimate)
     for level, verdict in zip(("beat", "half_note", "bar"), passed, strict=True):
         scores[f"goto_muraoka_{level}"] = verdict
     if not len(wanted.downbeats):
         of_bars = [name for name in scores if name.endswith(("note", "bar")) or "down" in name]
         scores.update(dict.fromkeys(of_bars, math.nan))
-    return {name: float(score) for name, score in scores.items()}
+    return {name: float(value) for name, value in scores.items()}

@@ -1,61 +1,115 @@
-"""A MIDI tempo map: with the audio at time 0, a DAW's beats and bars fall on the music's."""
+"""A MIDI tempo map: with the audio at time 0, a DAW's beats and bars fall on the music's.
+
+A DAW clamps a tempo outside its range, which shifts all that follows. So every tempo here lies from
+30 to 300 BPM, and a span that would need another gets more or fewer ticks instead.
+"""
 
 from __future__ import annotations
 
+import bisect
 import io
 import itertools
+import math
 from pathlib import PurePath
+from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Doubles
 from ..errors import printable
 from ..result import Result
 
-_TICKS = 960  # in a quarter note
-_SIXTEENTH = _TICKS // 4
-_SLOWEST = 8.0  # seconds in a quarter note; the format ends at 16.7
+_QUARTER = 960  # ticks
+_SIXTEENTH = _QUARTER // 4  # the grid's unit: not every DAW has a finer one for time signatures
+_WHOLE = 4 * _QUARTER
+_FASTEST, _SLOWEST = 0.2, 2.0  # seconds in a quarter note: 300 and 30 BPM
+_LEEWAY = 1.25  # the ratio by which the usual tempo keeps clear of those, as single beats vary
+_BREAK = 3  # usual intervals, above which a gap is counted as several beats
+_DEFAULT_BPM = 120  # MIDI's own
 _DRIFT = 0.001  # seconds by which a beat may be off before the tempo is set anew
 _KEYS = (77, 76)  # General MIDI's wood blocks: for a beat, and for a downbeat
-_DRUMS = 9
+_DRUMS = 9  # General MIDI's channel 10
 
 
-def _ticks(result: Result) -> list[int]:
-    """Each beat's. Sixteenths fill the lead-in, and quarters a long break, near the tempo."""
-    usual = 60 / (result.tempo or 120)
-    intervals = np.diff(result.beats)
-    steps = np.where(intervals > min(3 * usual, _SLOWEST), np.rint(intervals / usual), 1)
-    lead = max(round(4 * result.beats[0] / usual), result.beats[0] > _DRIFT) * _SIXTEENTH
-    return [int(lead + _TICKS * quarters) for quarters in np.append(0, steps.cumsum())]
+class _Tempo(NamedTuple):
+    tick: int
+    time: float  # seconds at that tick
+    microseconds: int  # in a quarter note
 
 
-def _tempi(times: Doubles, ticks: list[int]) -> list[tuple[int, int]]:
-    """Ticks, and microseconds in a quarter note. Rounding errors do not add up."""
+def _note_value(interval: float) -> int:
+    """The ticks in a beat: a quarter note, unless the music is very slow or very fast."""
+    ticks = _QUARTER
+    while ticks < _WHOLE and interval * _QUARTER / ticks > _SLOWEST / _LEEWAY:
+        ticks *= 2
+    while ticks > _SIXTEENTH and interval * _QUARTER / ticks < _FASTEST * _LEEWAY:
+        ticks //= 2
+    return ticks
+
+
+def _within_range(ticks: int, seconds: float) -> int:
+    """Ticks near these that last `seconds` at a tempo in range; 0 if a sixteenth is too long."""
+    if seconds * _QUARTER > _SLOWEST * ticks:
+        ticks = math.ceil(seconds / _SLOWEST) * _QUARTER
+    return min(ticks, int(seconds / _FASTEST * _QUARTER / _SIXTEENTH) * _SIXTEENTH)
+
+
+def _grid_lines(beats: list[float], interval: float, note: int) -> list[int]:
+    """Each beat's tick. Sixteenths fill the lead-in, and beats a long break, near the usual tempo.
+
+    A beat within 50 ms of the start, or of the last line, is too near for a line of its own.
+    """
+    lines, tick, last = [], 0, 0.0
+    for index, time in enumerate(beats):
+        count = (time - last) / interval
+        if index == 0:
+            wanted = max(round(count * note / _SIXTEENTH), 1) * _SIXTEENTH
+        else:
+            wanted = note * (round(count) if count > _BREAK else 1)
+        if step := _within_range(wanted, time - last):
+            tick, last = tick + step, time
+        lines.append(tick)
+    return lines
+
+
+def _microseconds(quarter: float) -> int:
+    return round(1e6 * min(max(quarter, _FASTEST), _SLOWEST))
+
+
+def _tempi(beats: list[float], lines: list[int]) -> list[_Tempo]:
+    """Each tempo aims at the next beat from where the last one led, so no errors add up."""
     changes, tick, clock, tempo = [], 0, 0.0, 0
-    for time, next_tick in zip(times.tolist(), ticks, strict=True):
-        if quarters := (next_tick - tick) / _TICKS:
+    for time, line in zip(beats, lines, strict=True):
+        if quarters := (line - tick) / _QUARTER:
             if not tempo or abs(clock + quarters * tempo / 1e6 - time) > _DRIFT:
-                tempo = min(max(round(1e6 * (time - clock) / quarters), 1), 0xFFFFFF)
-                changes.append((tick, tempo))
-            tick, clock = next_tick, clock + quarters * tempo / 1e6
-    return changes
+                tempo = _microseconds((time - clock) / quarters)
+                changes.append(_Tempo(tick, clock, tempo))
+            tick, clock = line, clock + quarters * tempo / 1e6
+    return changes or [_Tempo(0, 0.0, _microseconds(60 / _DEFAULT_BPM))]
 
 
-def _signatures(result: Result, ticks: list[int]) -> list[tuple[int, tuple[int, int]]]:
-    """The lead-in, and any odd bar, get a signature of their own."""
-    usual = (result.meter or 4) * _TICKS
-    starts = [tick for tick, p in zip(ticks, result.positions, strict=True) if p == 1] or ticks[:1]
+def _click_ticks(beats: list[float], lines: list[int], tempi: list[_Tempo]) -> list[int]:
+    """A beat that has no line of its own still sounds at its own time."""
+    ticks = []
+    for time, (before, line) in zip(beats, itertools.pairwise([0, *lines]), strict=True):
+        tempo = tempi[bisect.bisect(tempi, line, key=lambda change: change.tick) - 1]
+        exact = tempo.tick + round((time - tempo.time) * 1e6 / tempo.microseconds * _QUARTER)
+        ticks.append(line if line > before else max(exact, line))
+    return ticks
+
+
+def _signatures(result: Result, lines: list[int], note: int) -> list[tuple[int, tuple[int, int]]]:
+    """Ticks and time signatures. The lead-in, and any odd bar, get a signature of their own."""
+    usual = (result.meter or 4) * note
+    starts = [tick for tick, p in zip(lines, result.positions, strict=True) if p == 1] or lines[:1]
     starts = sorted({0, *starts})
     changes: list[tuple[int, tuple[int, int]]] = []
     for start, stop in itertools.pairwise([*starts, starts[-1] + usual]):
-        # A long stretch is one short bar, and then whole ones.
+        # A long span is one short bar, and then whole ones.
         odd = (stop - start) % usual
-        for tick, length in [(start, odd)] * (odd > 0) + [(start + odd, usual)] * (
-            stop - start > odd
-        ):
-            unit = _SIXTEENTH if length % _TICKS else _TICKS
-            signature = length // unit, 4 * _TICKS // unit
-            if not changes or changes[-1][1] != signature:
+        for tick, length in ((start, odd), (start + odd, usual)):
+            unit = _SIXTEENTH if length % note else note
+            signature = length // unit, _WHOLE // unit
+            if length and tick < stop and (not changes or changes[-1][1] != signature):
                 changes.append((tick, signature))
     return changes
 
@@ -66,18 +120,19 @@ def write_midi(path: str | None, result: Result) -> bytes:
     name = printable(PurePath(path or "beatscale").stem)
     conductor, clicks = [(0, MetaMessage("track_name", name=name))], []
     if len(result.beats):
-        ticks = _ticks(result)
-        for tick, (count, unit) in _signatures(result, ticks):
-            conductor.append(
-                (tick, MetaMessage("time_signature", numerator=count, denominator=unit))
-            )
-        conductor += [
-            (t, MetaMessage("set_tempo", tempo=q)) for t, q in _tempi(result.beats, ticks)
-        ]
+        beats, interval = result.beats.tolist(), 60 / (result.tempo or _DEFAULT_BPM)
+        note = _note_value(interval)
+        lines = _grid_lines(beats, interval, note)
+        for tick, (count, unit) in _signatures(result, lines, note):
+            signature = MetaMessage("time_signature", numerator=count, denominator=unit)
+            conductor.append((tick, signature))
+        tempi = _tempi(beats, lines)
+        conductor += [(t.tick, MetaMessage("set_tempo", tempo=t.microseconds)) for t in tempi]
+        ticks = _click_ticks(beats, lines, tempi)
         for tick, position in zip(ticks, result.positions.tolist(), strict=True):
             for kind, at in (("note_on", tick), ("note_off", tick + _SIXTEENTH)):
                 clicks.append((at, Message(kind, channel=_DRUMS, note=_KEYS[position == 1])))
-    midi = MidiFile(type=1, ticks_per_beat=_TICKS, charset="utf-8")
+    midi = MidiFile(type=1, ticks_per_beat=_QUARTER, charset="utf-8")
     for events in (conductor, clicks):
         events.sort(key=lambda event: event[0])
         deltas = np.diff([tick for tick, _ in events], prepend=0).tolist()

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import ntpath
 import os
+import re
 from collections.abc import Iterable, Iterator
-from pathlib import Path
+from pathlib import PurePath, PurePosixPath, PureWindowsPath
 from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -13,6 +15,8 @@ from ..errors import printable
 from ..result import Result
 
 _DRIFT = 0.005  # seconds by which a rounded tempo may move a segment's last beat
+_ON_WINDOWS = re.compile(r"[A-Za-z]:[\\/]|\\\\")  # a path from a drive's root, or on a share
+_LONG_PATH_PREFIX = re.compile(r"^\\\\[?.]\\(UNC\\)?", re.I)  # as in \\?\C:\ and \\?\UNC\server
 
 
 def _bpm(bpm: float, seconds: float) -> str:
@@ -20,16 +24,31 @@ def _bpm(bpm: float, seconds: float) -> str:
     return f"{bpm:.2f}" if abs(round(bpm, 2) / bpm - 1) * seconds < _DRIFT else f"{bpm:.4f}"
 
 
+def _absolute(path: str) -> PurePath:
+    """A scan made on Windows keeps its paths wherever it is exported. Links are not resolved."""
+    if not _ON_WINDOWS.match(path):
+        path = os.path.abspath(path)  # noqa: PTH100
+    if _ON_WINDOWS.match(path):
+        plain = _LONG_PATH_PREFIX.sub(lambda found: "\\\\" if found[1] else "", path)
+        return PureWindowsPath(ntpath.normpath(plain))
+    return PurePosixPath("/", path.lstrip("/"))
+
+
+def _location(path: PurePath) -> str:
+    """A network share keeps its two slashes, as in file://localhost//server/share/song.mp3."""
+    rooted = path.as_posix() if path.as_posix().startswith("/") else f"/{path.as_posix()}"
+    return "file://localhost" + quote(os.fsencode(rooted), safe="/:")
+
+
 def _track(number: int, path: str, result: Result) -> Element:
-    absolute = Path(os.path.abspath(path))  # noqa: PTH100 (links stay as the user has them)
-    location = quote(os.fsencode(absolute.as_posix().lstrip("/")), safe="/:")
+    absolute = _absolute(path)
     track = Element(
         "TRACK",
         TrackID=str(number),
         Name=printable(absolute.stem),
         TotalTime=str(round(result.duration)),
         AverageBpm=f"{result.tempo or 0:.2f}",
-        Location=f"file://localhost/{location}",
+        Location=_location(absolute),
     )
     ends = [*(segment.start for segment in result.segments[1:]), result.duration]
     for (start, bpm, position), end in zip(result.segments, ends, strict=False):

@@ -90,3 +90,16 @@ def test_milliseconds_are_refused(tmp_path):
     np.savetxt(tmp_path / "ms.txt", 1000 * TIMES)
     with pytest.raises(beatscale.LimitError, match=r"ms\.txt: .*must be seconds"):
         evaluate(tmp_path / "ms.txt", TIMES)
+
+
+@pytest.mark.parametrize(
+    ("text", "where"),
+    [("", ""), ("# nothing\n", ""), ("[]", ""), ("1\n2\n", " after the 5 s that are skipped")],
+)
+def test_command_warns_of_an_estimate_with_no_beats(text, where, tmp_path, capsys):
+    np.savetxt(tmp_path / "truth.txt", TIMES)
+    (tmp_path / "found.txt").write_text(text)
+    assert main(["eval", str(tmp_path / "truth.txt"), str(tmp_path / "found.txt"), "--json"]) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["mean"]["f_measure"] == 0
+    assert err == f"beatscale: {tmp_path}/found.txt: warning: has no beats{where}, and scores 0\n"

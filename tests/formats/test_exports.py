@@ -86,6 +86,22 @@ def test_rekordbox(tmp_path):
     assert collection.get_playlist("beatscale").get_tracks() == [1, 2]
 
 
+@pytest.mark.parametrize(
+    ("path", "location"),
+    [
+        (r"\\nas\My Music\a.mp3", "//nas/My%20Music/a.mp3"),
+        (r"\\?\UNC\nas\music\a.mp3", "//nas/music/a.mp3"),
+        (r"C:\Music\sets\..\a.mp3", "/C:/Music/a.mp3"),
+        (r"\\?\C:\Music\a.mp3", "/C:/Music/a.mp3"),
+        ("D:/Music/a.mp3", "/D:/Music/a.mp3"),
+        ("//music/b\\c/a.mp3", "/music/b%5Cc/a.mp3"),  # no share, where this test runs
+    ],
+)
+def test_rekordbox_locations(path, location):
+    track = ElementTree.fromstring(export({path: RESULT}, "rekordbox")).find(".//TRACK")
+    assert (track.get("Location"), track.get("Name")) == (f"file://localhost{location}", "a")
+
+
 def test_rekordbox_grid_holds_through_a_long_mix():
     mix = dataclasses.replace(RESULT, segments=(Segment(0, 127.3449, 1),), duration=3600.0)
     mark = ElementTree.fromstring(export({"a": mix}, "rekordbox")).find(".//TEMPO")
@@ -131,8 +147,42 @@ def test_midi_beats_and_bars_fall_on_the_music(start, bars):
             )
         elif message.type == "note_on":
             on_a_bar_line.append((tick - bar_start) % bar == 0)
-    assert all(np.array(on_a_bar_line)[positions == 1])
+    # No tempo in the range fits a line into less than 50 ms.
+    assert all(np.array(on_a_bar_line)[(positions == 1) & (beats >= 0.0501)])
     assert midi.tracks[0].name == NAME
+
+
+@settings(max_examples=150)
+@given(
+    st.floats(0, 0.2) | st.floats(0, 30),
+    st.sampled_from([10, 29, 31, 55, 120, 215, 299, 600]),
+    st.lists(st.floats(0.9, 1.1) | st.floats(0.01, 9), max_size=12),
+)
+def test_midi_holds_in_a_daw_that_clamps_the_tempo(start, bpm, ratios):
+    beats = start + np.cumsum([0, *ratios]) * 60 / bpm
+    result = dataclasses.replace(
+        RESULT, beats=beats, positions=np.arange(len(beats)) % 4 + 1, tempo=bpm
+    )
+    midi = mido.MidiFile(file=io.BytesIO(export(result, "midi")))
+    for message in midi.tracks[0]:
+        if message.type == "set_tempo":
+            message.tempo = min(max(message.tempo, mido.bpm2tempo(300)), mido.bpm2tempo(30))
+        elif message.type == "time_signature":
+            assert message.denominator <= 16
+    clock = np.cumsum([message.time for message in midi])
+    np.testing.assert_allclose(clock[[m.type == "note_on" for m in midi]], beats, atol=0.0011)
+
+
+@pytest.mark.parametrize(("bpm", "unit"), [(20, 2), (55, 4), (215, 4), (400, 8)])
+def test_midi_after_a_beat_at_the_very_start_each_is_on_its_line(bpm, unit):
+    result = dataclasses.replace(
+        RESULT, beats=0.01 + np.arange(17) * 60 / bpm, positions=np.arange(17) % 4 + 1, tempo=bpm
+    )
+    conductor, clicks = mido.MidiFile(file=io.BytesIO(export(result, "midi"))).tracks
+    meters = [(m.numerator, m.denominator) for m in conductor if m.type == "time_signature"]
+    ticks = np.cumsum([m.time for m in clicks])[[m.type == "note_on" for m in clicks]]
+    assert meters == [(4, unit)]
+    assert ticks[1:].tolist() == [beat * 4 * 960 // unit for beat in range(1, 17)]
 
 
 @pytest.mark.parametrize(
