@@ -1,16 +1,29 @@
-import numpy as np
-from numpy.typing import NDArray
-
 from ..core.arrays import Bytes, Floats
 
-def decimate(avx2: bool, samples: Floats, taps: Floats, factor: int, out: Floats) -> None: ...
-def cut_frames(samples: Floats, starts: NDArray[np.intp], window: Floats, out: Floats) -> None:
-    """out[i] = samples[starts[i]:][:len(window)] * window"""
+TAPS_PER_PHASE: int
+DECIMATOR_SLACK: int
 
-def fft_band_rows(
-    onset: Floats,
-    onset_width: float,
-    pitch: Floats,
-    pitch_width: float,
-    rows: Bytes,
-) -> None: ...
+class Filter:
+    """Keeps one output in len(taps) / TAPS_PER_PHASE, of one or two channels."""
+    def __init__(self, taps: Floats, channels: int) -> None: ...
+    def count_for(self, samples: int) -> int: ...
+    def push(self, avx2: bool, samples: Floats, out: Floats) -> None:
+        """From [sample, channel] to [channel, sample], with DECIMATOR_SLACK to spare."""
+
+class FftBands:
+    """An FFT's tables, and which of its bins make up each onset band or semitone."""
+    def __init__(self, semitones: bool, rate: float, size: int) -> None: ...
+    def power(self, avx2: bool, left: Floats, right: Floats, out: Floats) -> None:
+        """The first half of `out`, which has size + 1 floats, gets the power spectrum."""
+
+class SpectrumState:
+    def __init__(
+        self,
+        onset_taps: Floats,
+        onset: FftBands,
+        pitch_taps: Floats,
+        pitch: FftBands,
+        first_time: float,
+    ) -> None: ...
+    def count_for(self, samples: int) -> int: ...
+    def push(self, avx2: bool, samples: Floats, rows: Bytes) -> None: ...

@@ -1,107 +1,80 @@
-"""Rows of band levels from decoded audio: short windows for onsets, long ones for pitches.
-
-The left and right channels are the real and imaginary parts of one signal, so one FFT serves both.
-"""
+"""Rows of band levels from decoded audio: short windows for onsets, long ones for pitches."""
 
 from __future__ import annotations
 
-from typing import Any
+import functools
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..core.arrays import Doubles, Floats
+from ..core import cpu
+from ..core.arrays import Bytes, Floats
 from ..core.grid import FRAME_RATE, GROUP
-from ..media.pcm import Decoder, PcmBlock
-from ._spectrum import cut_frames, fft_band_rows
+from ..media.pcm import Decoder
+from ._spectrum import FftBands, SpectrumState
 from .bands import TOP_HERTZ
-from .decimation import Decimator
+from .decimation import low_pass, nearest_factor
 from .rows import BAND_ROW, Features, RowGrid
 
-_ONSET_RATE, _ONSET_WINDOW = 22050, 1024 / 22050
+_ONSET_RATE, _ONSET_WINDOW = 22050, 1024 / 22050  # Hz, and seconds
 _PITCH_RATE, _PITCH_WINDOW = 22050 / 4, 4096 / 22050
-_BATCH = 128  # frames transformed at once, within the processor's cache
-_FFT_SIZES = [32, 48, 64, 96, 128, 192, 256, 320, 384, 512, 640, 768, 1024, 1280, 1536]
+_FFT_SIZES = [64, 128, 192, 256, 320, 384, 512, 640, 768, 1024, 1280, 1536]
 _LEAD_FRAMES = 4  # before the first sample, so that a beat right at the start is an onset
+_TAIL_SECONDS = 0.25  # of silence after the last sample: more than the last group's windows reach
 
 
-class _Analyser:
-    """Decimates a stream of samples to about `target` Hz, and takes spectra of it."""
-
-    def __init__(self, rate: float, target: float, seconds: float, start: float) -> None:
-        self._decimator = Decimator(rate, target)
-        self.rate = self._decimator.rate
-        size = min(_FFT_SIZES, key=lambda size: abs(size - seconds * self.rate))
-        self.bin_width = self.rate / size
-        window = np.hanning(size + 1)[:-1]
-        self._window = np.repeat(window * size / window.sum(), 2).astype(np.float32)
-        self._samples = np.zeros((int(self.rate / 2), 2), np.float32)
-        self._start = start - len(self._samples) / self.rate
-
-    def push(self, samples: Floats) -> Floats:
-        """Take more input; returns what it became at the lower rate."""
-        lowered = self._decimator.push(samples)
-        self._samples = np.concatenate([self._samples, lowered])
-        return lowered
-
-    def horizon(self) -> float:
-        """The latest time on which a whole window can be centred."""
-        return self._start + (len(self._samples) - len(self._window) // 4 - 2) / self.rate
-
-    def spectra(self, times: Doubles) -> Floats:
-        """Spectra centred on `times`, as (real, imaginary) pairs. Earlier samples are let go."""
-        starts = np.rint((times - self._start) * self.rate).astype(np.intp) - len(self._window) // 4
-        frames = np.empty((len(times), len(self._window)), np.float32)
-        cut_frames(self._samples.ravel(), 2 * starts, self._window, frames)
-        self._samples = self._samples[starts[-1] :]
-        self._start += int(starts[-1]) / self.rate
-        signal: NDArray[Any] = frames.view(np.complex64)
-        # With any other norm, NumPy's integer scale factor promotes the transform to double.
-        np.fft.fft(signal, norm="forward", out=signal)
-        return frames
+@functools.lru_cache(maxsize=16)
+def _bands(semitones: bool, rate: float, seconds: float) -> FftBands:
+    return FftBands(semitones, rate, min(_FFT_SIZES, key=lambda size: abs(size - seconds * rate)))
 
 
-class _Run:
-    """A stretch of audio at one sample rate."""
+class Spectrum:
+    """Rows from a stream of samples at one rate. They do not depend on how the stream is cut.
 
-    def __init__(self, first: PcmBlock, grid: RowGrid) -> None:
-        self.rate, self._grid, self._end = first.rate, grid, first.start
-        self._onset = _Analyser(first.rate, _ONSET_RATE, _ONSET_WINDOW, first.start)
-        self._pitch = _Analyser(self._onset.rate, _PITCH_RATE, _PITCH_WINDOW, first.start)
+    `first_time` is that of the first row, in seconds after the first sample.
+    """
 
-    def push(self, samples: Floats) -> None:
-        self._end += len(samples) / self.rate
-        self._pitch.push(self._onset.push(samples))
-        self._emit(min(self._onset.horizon(), self._pitch.horizon()))
+    def __init__(self, rate: float, first_time: float) -> None:
+        self.rate, self._first_time = rate, first_time
+        self._samples = self._rows = 0  # so far
+        onset = nearest_factor(rate, _ONSET_RATE)
+        pitch = nearest_factor(rate / onset, _PITCH_RATE)
+        self._state = SpectrumState(
+            low_pass(onset),
+            _bands(False, rate / onset, _ONSET_WINDOW),
+            low_pass(pitch),
+            _bands(True, rate / onset / pitch, _PITCH_WINDOW),
+            first_time,
+        )
 
-    def flush(self) -> None:
-        self._pitch.push(self._onset.push(np.zeros((int(self.rate / 2), 2), np.float32)))
-        self._emit(self._end + GROUP / FRAME_RATE)
+    def push(self, samples: Floats) -> Bytes:
+        """Take more [sample, 2]; returns the rows of the groups whose windows are now whole."""
+        rows = np.empty((self._state.count_for(len(samples)), BAND_ROW), np.uint8)
+        self._state.push(cpu.avx2, samples, rows)
+        self._samples += len(samples)
+        self._rows += len(rows)
+        return rows
 
-    def _emit(self, until: float) -> None:
-        grid = self._grid
-        ready = int((until - grid.origin) * FRAME_RATE) // GROUP * GROUP
-        while grid.count < ready:
-            times = (
-                grid.origin + np.arange(grid.count, min(grid.count + _BATCH, ready)) / FRAME_RATE
-            )
-            onset = self._onset.spectra(times)
-            pitch = self._pitch.spectra(times[::GROUP] + (GROUP - 1) / 2 / FRAME_RATE)
-            widths = self._onset.bin_width, self._pitch.bin_width
-            rows = grid.reserve(len(times))
-            fft_band_rows(onset, widths[0], pitch, widths[1], rows)
+    def flush(self) -> Bytes:
+        """End the stream. Returns the rest, up to the group in which its end falls."""
+        frames = (self._samples / self.rate - self._first_time) * FRAME_RATE
+        left = (int(round(frames, 6)) // GROUP + 1) * GROUP - self._rows
+        return self.push(np.zeros((int(_TAIL_SECONDS * self.rate), 2), np.float32))[: max(left, 0)]
 
 
 def pcm_rows(decoder: Decoder, start: float, stop: float) -> Features:
-    grid, run = RowGrid(BAND_ROW), None
+    grid, spectrum = RowGrid(BAND_ROW), None
+
+    def keep(rows: Bytes) -> None:
+        grid.reserve(len(rows))[:] = rows
+
     for block in decoder.blocks(start, stop, TOP_HERTZ):
-        if run is None:
+        if spectrum is None:
             grid.origin = block.start - _LEAD_FRAMES / FRAME_RATE
-        elif run.rate != block.rate:
-            run.flush()
-        if run is None or run.rate != block.rate:
-            run = _Run(block, grid)
-        run.push(block.samples)
-    if run is not None:
-        run.flush()
+        elif spectrum.rate != block.rate:
+            keep(spectrum.flush())
+        if spectrum is None or spectrum.rate != block.rate:
+            spectrum = Spectrum(block.rate, grid.origin + grid.count / FRAME_RATE - block.start)
+        keep(spectrum.push(block.samples))
+    if spectrum is not None:
+        keep(spectrum.flush())
     return grid.finish(decoder.duration, decoder.warnings)

@@ -6,9 +6,7 @@ import pytest
 import beatscale
 from beatscale.codecs.audio import open_audio
 from beatscale.codecs.mp3 import decoder
-from beatscale.core import cpu
 from beatscale.core.grid import FRAME_RATE
-from beatscale.features._spectrum import decimate
 from beatscale.features.rows import RowGrid
 from beatscale.media import sndfile
 
@@ -31,16 +29,6 @@ def test_cbd_never_looks_at_main_data(clean):
     info, *frames = split_frames(clean)
     scrambled = info + b"".join(f[:36] + junk(len(f) - 36, i) for i, f in enumerate(frames))
     assert beatscale.detect(scrambled, detector="cbd") == beatscale.detect(clean, detector="cbd")
-
-
-@pytest.mark.parametrize("factor", [1, 2, 5])
-def test_decimation_is_a_correlation(factor):
-    rng = np.random.default_rng(0)
-    samples, taps = rng.standard_normal((4000, 2), "f4"), rng.standard_normal(8 * factor, "f4")
-    expected = np.stack([np.correlate(x, taps)[::factor] for x in samples.T], axis=1)
-    out = np.empty_like(expected)
-    decimate(cpu.avx2, samples, taps, factor, out)
-    np.testing.assert_allclose(out, expected, atol=1e-4)
 
 
 @pytest.mark.parametrize("rate", [8000, 44100, 48000])
