@@ -1,4 +1,7 @@
-"""The last stage of every detector: beats and bars put together as a Result."""
+"""The last stage of every detector: beats and bars put together as a Result.
+
+Times are seconds in the file. Each stretch of the grid becomes a Segment.
+"""
 
 from __future__ import annotations
 
@@ -12,12 +15,13 @@ from ..result import Result, Segment
 from .bars import Bars
 from .grid import Beats, fit_grid
 
-_UNRANKED = (
-    0.3  # a beat's weight in the grid where none is known: they stray, and must not split it
-)
+# The mark of a beat that comes without one. It is low, so that its jitter does not split the grid.
+_UNKNOWN_MARK = 0.3
 
 
 class Described(Protocol):
+    """What a Result says of its source."""
+
     @property
     def duration(self) -> float: ...
     @property
@@ -25,8 +29,11 @@ class Described(Protocol):
 
 
 def plain_beats(times: Doubles) -> Beats:
-    """Beats that nothing ranks: a caller's, or those of a published method."""
-    return Beats(times, fit_grid(times, np.full(len(times), _UNRANKED)) if len(times) > 1 else None)
+    """Beats without marks: a caller's, or those of a published method."""
+    times = np.ascontiguousarray(times, np.float64)
+    if len(times) < 2:
+        return Beats(times, None)
+    return Beats(times, fit_grid(times, np.full(len(times), _UNKNOWN_MARK)))
 
 
 def within(times: Doubles, source: Described, options: Options) -> Doubles:

@@ -1,31 +1,33 @@
-"""Confidence: logistic models on a few measures of the beats and bars, fitted in training."""
+"""Confidence: logistic models on a few measures of the beats and bars.
+
+Training fits the coefficients, in the order of the measures, so a change here needs a new fit.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from ..core.arrays import Doubles, Floats
+from . import _kernels
 from .bars import BarPath
-from .strength import probability
 
-_FULL_BEATS = 8  # fewer beats than this are too few to be sure of
+# Means are taken over at least this many, so that a very short result cannot be a sure one.
+_FEWEST_BEATS, _FEWEST_BARS = 8, 2
+_STUMBLE = 0.04  # the share by which an interval differs from the last: more than players waver
 
 
 def beat_measures(beats: Doubles, logits: Floats) -> list[float]:
-    """A constant, how strongly the beats are marked, and the share that falls out of step."""
-    intervals = np.diff(beats)
-    stumbles = np.count_nonzero(np.abs(np.diff(intervals)) > 0.04 * intervals[1:])
-    strength = float(probability(logits[:, 0]).sum()) / max(len(beats), _FULL_BEATS)
-    return [1.0, strength, math.sqrt(stumbles / len(beats))]
+    """A constant, the beats' mean probability, and the root of the share that stumble."""
+    strength = _kernels.sum_of_strength(logits) / max(len(beats), _FEWEST_BEATS)
+    return [1.0, strength, math.sqrt(_kernels.count_stumbles(beats, _STUMBLE) / len(beats))]
 
 
-def bar_measures(beat_values: list[float], bars: BarPath) -> list[float]:
-    """A constant, the beats' strength, and how far the downbeats stand out."""
-    downbeats = bars.evidence[bars.positions == 1]
-    return [*beat_values[:2], float(downbeats.sum()) / max(len(downbeats), 2)]
+def bar_measures(of_beats: list[float], bars: BarPath) -> list[float]:
+    """A constant, the beats' mean probability, and the downbeats' mean evidence."""
+    constant, strength, _ = of_beats
+    evidence, downbeats = _kernels.sum_at_downbeats(bars.evidence, bars.positions)
+    return [constant, strength, evidence / max(downbeats, _FEWEST_BARS)]
 
 
 def chance(coefficients: Sequence[float], measures: list[float]) -> float:

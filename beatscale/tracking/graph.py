@@ -1,15 +1,16 @@
 """The weighted pattern graph: Zhu and Wang's inducer, for weighted onsets and a changing tempo.
 
-A vertex is an onset and the lapse (beat period) at which a path reaches it. A path gains the
-weights of its onsets. It pays for each edge's distance from a whole number of lapses, for each
-change of lapse, and for all the time that it spends at a lapse, from the first onset to the last.
-Edges run forward in time, so one pass of Bellman-Ford in that order finds the best path; they are
-bounded, so the pass is linear.
+A vertex is an onset and the lapse (candidate beat period) at which a path reaches it. A path gains
+the weights of its onsets. It pays for each edge's distance from a whole number of lapses, for each
+change of lapse, and at a rate for all the time that it spends at a lapse, from the first onset to
+the last. Edges run forward in time, so one pass of Bellman-Ford in that order finds the best path;
+they are bounded, so the pass is linear.
+
+Lapses are seconds, and are indexed from the shortest. Costs are log-odds, like the onsets' weights.
 """
 
 from __future__ import annotations
 
-import functools
 import math
 from typing import NamedTuple
 
@@ -17,22 +18,27 @@ import numpy as np
 
 from ..core import cpu
 from ..core.arrays import Doubles, Floats, Ints
-from ._graph import Graph
+from . import _kernels
+from ._kernels import CHANGE_REACH, LAPSE_BLOCK
+from .onsets import Onsets
 from .settings import Settings
 
-TICK = 0.005  # seconds; edges' costs are tabulated at this step
-LAPSE_RATIO = 1.022  # between neighbouring lapses
-_LONGEST_EDGE = 4.0  # seconds, or three lapses if that is more; any phase may follow a longer gap
-_SHORTEST_EDGE = 0.6  # lapses
-_DRIFT = 0.012  # of an edge's length: the lapses' spacing, and the player's own wavering
-_ONSETS_PER_CALL = 1 << 16  # lets Ctrl-C through
+TICK = 0.005  # seconds between the tabulated lengths of an edge: a third of an onset's jitter
+_LAPSE_RATIO = 1.022  # between neighbours at most, which gives the default range of tempi 64 lapses
+# Over a gap longer than both of these the beat is lost, so any phase may follow at `shift_cost`.
+_LONGEST_EDGE_SECONDS = 4.0
+_LONGEST_EDGE_LAPSES = 3.2  # of the longest lapse: two skipped beats, and some slack
+_SHORTEST_EDGE = 0.6  # lapses; over a half, so that a path cannot take both beats and off-beats
+_DRIFT = 0.012  # of an edge's length: half the lapses' spacing, and the player's own wavering
+_CHANGE_POWER = 1.5  # of the lapses moved; above 1, so that a gradual change is the cheaper
+_CACHE_LINE = 64  # bytes
 
 
 class Costs(NamedTuple):
-    lapses: Doubles  # seconds, rising
-    edges: Floats  # [ticks between two onsets, lapse]
-    changes: Floats  # of moving by 0, 1, 2, 3 or more lapses
-    shift: float
+    lapses: Doubles  # rising
+    edges: Floats  # [ticks between two onsets, lapse], from `edge_table`
+    changes: Floats  # of a move by 0 to CHANGE_REACH lapses, then of any further jump
+    shift: float  # of a change of phase
 
 
 class Path(NamedTuple):
@@ -41,31 +47,36 @@ class Path(NamedTuple):
     score: float
 
 
-@functools.lru_cache(maxsize=8)
+def edge_table(costs: Floats) -> Floats:
+    """Edges' costs as the kernel reads them: in whole blocks of lapses, from a cache line on."""
+    ticks, lapses = costs.shape
+    width = math.ceil(lapses / LAPSE_BLOCK) * LAPSE_BLOCK
+    room = np.full(ticks * width + _CACHE_LINE, np.inf, np.float32)
+    skipped = -room.__array_interface__["data"][0] % _CACHE_LINE // room.itemsize
+    table: Floats = room[skipped:][: ticks * width].reshape(ticks, width)
+    table[:, :lapses] = costs
+    return table
+
+
 def make_costs(min_bpm: float, max_bpm: float, settings: Settings) -> Costs:
-    count = math.ceil(math.log(max_bpm / min_bpm, LAPSE_RATIO)) + 1
+    count = math.ceil(math.log(max_bpm / min_bpm, _LAPSE_RATIO)) + 1
     lapses = np.geomspace(60 / max_bpm, 60 / min_bpm, count)
-    ticks = int(max(_LONGEST_EDGE, 3.2 * lapses[-1]) / TICK)
+    ticks = int(max(_LONGEST_EDGE_SECONDS, _LONGEST_EDGE_LAPSES * lapses[-1]) / TICK)
     gaps, each = np.arange(ticks, dtype=np.float32)[:, None] * TICK, lapses.astype(np.float32)
+    # An edge costs the log-odds of a normal error, but no more than a change of phase.
     whole = np.maximum(np.rint(gaps / each), 1) * each
     edges = (gaps - whole) ** 2 / (2 * (settings.jitter**2 + (_DRIFT * whole) ** 2))
     np.minimum(edges, settings.shift_cost, out=edges)
     edges[gaps < _SHORTEST_EDGE * each] = np.inf
-    steps = np.minimum(settings.change_cost * np.arange(4) ** 1.5, settings.jump_cost)
-    changes = np.append(steps, settings.jump_cost).astype(np.float32)
-    return Costs(lapses, edges, changes, settings.shift_cost)
+    moves = settings.change_cost * np.arange(CHANGE_REACH + 1) ** _CHANGE_POWER
+    changes = np.minimum([*moves, np.inf], settings.jump_cost).astype(np.float32)
+    return Costs(lapses, edge_table(edges), changes, settings.shift_cost)
 
 
-def best_path(times: Doubles, weights: Floats, costs: Costs, rates: Floats, rows: Ints) -> Path:
-    """`rates[rows[j], l]` is the cost per second of lapse l from onset j - 1 to onset j."""
-    count, lapses = len(times), len(costs.lapses)
-    ticks = np.rint((times - times[0]) / TICK).astype(np.int64)
-    scores = np.empty((2, count, lapses), np.float32)
-    highest = np.empty((count // 16 + 1, lapses), np.float32)
-    graph = Graph(cpu.avx2, ticks, costs.edges, costs.changes, costs.shift, scores, highest)
-    per_tick = rates * np.float32(TICK)
-    for start in range(0, count, _ONSETS_PER_CALL):
-        graph.advance(weights, per_tick, rows, start + _ONSETS_PER_CALL)
-    path = np.empty((2, count), np.int64)
-    first, score = graph.trace(path)
-    return Path(path[0, first:], path[1, first:], score)
+def best_path(onsets: Onsets, costs: Costs, rates: Floats, tried: range | None = None) -> Path:
+    """`rates[slot, lapse]` is the cost of each second that leads up to an onset in that slot.
+    `tried` are the indices of the lapses that the path may use; all by default."""
+    first, stop = (0, len(costs.lapses)) if tried is None else (tried.start, tried.stop)
+    _, edges, changes, shift = costs
+    found = _kernels.best_path(cpu.avx2, onsets, edges, changes, shift, rates, TICK, first, stop)
+    return Path(*found)

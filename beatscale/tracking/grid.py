@@ -1,42 +1,57 @@
-"""From beat times to stretches of constant tempo, and to one tempo for the whole."""
+"""From beat times to stretches of constant tempo, and to one tempo for the whole.
+
+Times and periods are seconds. A stretch's line puts its beat i at start + i * period. A beat's
+mark, above 0 and up to 1, says how well an onset marks it, and is its weight in every fit.
+"""
 
 from __future__ import annotations
 
+import itertools
 from typing import NamedTuple
 
-import numpy as np
-
 from ..core.arrays import Doubles, Ints
-from ._curves import smooth, straight_stretches
+from . import _kernels
 
-TOLERANCE = 0.016  # seconds by which a run of beats may leave its stretch's grid
-LONGEST_BREAK = 12.0  # seconds through which beats are filled in
-UNMARKED = 0.02  # the weight of a filled-in beat when curves are fitted
-_STIFFNESS = 3.0
-_CLICK_BEATS, _CLICK_SLACK = 48, 0.008  # so long a stretch knows better than any one of its beats
-_SAME_TEMPO = 0.05
+TOLERANCE = 0.016  # seconds by which a run of beats may leave its line: about an onset's jitter
+LONGEST_BREAK = 12.0  # seconds through which beats are filled in; after more, the music has stopped
+UNMARKED = (
+    0.02  # the mark of a filled-in beat: enough to keep a fit solvable, too little to pull it
+)
+SAME_TEMPO = 0.05  # the share by which two periods may differ: two lapses
+
+# Beats are cut in two until each part is straight. Straightness is judged on every two runs of
+# beats that follow each other, by their mean distance from the part's line.
+_RULES = {
+    "run_beats": 5,  # over a bar, so that one late bar line is no change
+    "tolerance": TOLERANCE,  # for the mean of both runs
+    "largest_step": 1.6 * TOLERANCE,  # between their means; each is noisier than that of both
+    "stray_limit": 2.4 * TOLERANCE,  # for which a beat counts at most, so that one alone is no run
+    "benefit_of_doubt": 1.5,  # marks that are added on the line: a few unsure beats prove nothing
+    "off_line": 0.3,  # periods; one beat so far off is at another phase, whatever its mark
+    "shortest": 4,  # beats in a stretch: a bar
+}
 
 
 class Grid(NamedTuple):
-    edges: Ints  # stretch i holds the beats from edges[i] up to edges[i + 1]
-    starts: Doubles  # seconds
+    bounds: Ints  # stretch i holds the beats from bounds[i] up to bounds[i + 1]
+    starts: Doubles
     periods: Doubles
 
     @property
-    def counts(self) -> Ints:
-        return self.edges[1:] - self.edges[:-1]
-
-    @property
     def tempo(self) -> float:
-        """The prevailing tempo: the mean of the stretches near the median one."""
-        lengths = self.counts * self.periods
-        longest = lengths.argmax()
-        if lengths[longest] > lengths.sum() / 2:
-            return float(60 / self.periods[longest])
-        order = self.periods.argsort()
-        median = self.periods[order[np.searchsorted(lengths[order].cumsum(), lengths.sum() / 2)]]
-        near = np.abs(self.periods / median - 1) < _SAME_TEMPO
-        return float(60 * self.counts[near].sum() / lengths[near].sum())
+        """The prevailing BPM: that of a stretch that takes over half of the time, or else the mean
+        of the stretches at about the median tempo."""
+        counts = [stop - first for first, stop in itertools.pairwise(self.bounds.tolist())]
+        stretches: list[tuple[float, int]] = sorted(zip(self.periods.tolist(), counts, strict=True))
+        half, passed = sum(period * count for period, count in stretches) / 2, 0.0
+        for median, count in stretches:
+            if median * count > half:
+                return 60 / median
+            passed += median * count
+            if passed >= half:
+                break
+        near = [(p, count) for p, count in stretches if abs(p / median - 1) < SAME_TEMPO]
+        return 60 * sum(count for _, count in near) / sum(p * count for p, count in near)
 
 
 class Beats(NamedTuple):
@@ -44,26 +59,6 @@ class Beats(NamedTuple):
     grid: Grid | None  # None for fewer than two beats
 
 
-def fit_grid(beats: Doubles, weights: Doubles) -> Grid:
-    """`weights`, above 0 and up to 1, say how well each of two or more beats is marked."""
-    edges, lines = np.empty(len(beats) + 1, np.int64), np.empty((len(beats), 2))
-    found = straight_stretches(beats, weights, TOLERANCE, edges, lines)
-    return Grid(edges[: found + 1], lines[:found, 0], lines[:found, 1])
-
-
-def steady(beats: Doubles, weights: Doubles, grid: Grid) -> Doubles:
-    """Even out the jitter of single beats, but no sudden change of tempo or phase."""
-    intervals = np.diff(beats)
-    stiffness = np.zeros(len(beats))
-    stiffness[1:-1] = _STIFFNESS * (np.abs(np.diff(intervals)) < 0.06 + 0.04 * intervals[1:])
-    stiffness[grid.edges[1:-1]] = stiffness[grid.edges[1:-1] - 1] = 0
-    offsets = np.empty(len(beats))
-    smooth(beats - beats[0], weights, stiffness, np.empty((4, len(beats) + 2)), offsets)
-    # A well-marked beat hardly moves, and none so far that it could pass another.
-    limit = np.minimum(0.008 + 0.06 * (1 - weights), 0.25 * intervals.min())
-    beats = beats + np.clip(offsets + beats[0] - beats, -limit, limit)
-    for i in np.flatnonzero(grid.counts >= _CLICK_BEATS):
-        part = beats[grid.edges[i] : grid.edges[i + 1]]
-        line = grid.starts[i] + grid.periods[i] * np.arange(len(part))
-        part[1:-1] = np.clip(part, line - _CLICK_SLACK, line + _CLICK_SLACK)[1:-1]
-    return np.asarray(beats)
+def fit_grid(times: Doubles, marks: Doubles) -> Grid:
+    """For two or more beats."""
+    return Grid(*_kernels.fit_grid(times, marks, _RULES))

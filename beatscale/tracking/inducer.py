@@ -1,68 +1,52 @@
-"""The inducer: onsets in, beats and their grid out."""
+"""The inducer: onsets in, beats and their grid out. Times are seconds, and tempi are BPM."""
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 
-from ..core.arrays import Doubles
-from .click import hold_click
-from .graph import Costs, Path, best_path, make_costs
-from .grid import LONGEST_BREAK, UNMARKED, Beats, fit_grid, steady
+from .filling import fill_beats
+from .graph import best_path
+from .grid import Beats, fit_grid
 from .onsets import Onsets
 from .settings import Settings
-from .tempo import BARRED, lapse_rates, other_level_rates
+from .smoothing import smooth_beats
+from .steady_grid import carry_grid
+from .tempo import TempoRange
 
-_SPARE_LAPSES = 4
-_RANGE_SLACK = 1.005
+# Edges tolerate some error, so a path at the last lapse can follow a tempo that is just outside the
+# caller's range. The search is then repeated without the lapses at that end. These are ratios.
+_OUTSIDE = 1.005  # beyond the range; less is an error of measurement
+_NARROWING = 1.12  # by which that end moves in: more than edges can tolerate
+_NARROWEST = 1.25  # range that is narrowed; a tighter one holds no other metrical level
 
-
-def _fill(onsets: Onsets, path: Path, costs: Costs) -> tuple[Doubles, Doubles]:
-    """The path's onsets and the beats that it skipped, with how well each is marked."""
-    times, weights = onsets.times[path.onsets], onsets.weights[path.onsets].astype(np.float64)
-    gaps = np.diff(times)
-    steps = np.maximum(np.rint(gaps / costs.lapses[path.lapses[1:]]), 1)
-    # Over a long gap a lapse is too coarse to count by, so take the beats before it.
-    for i in np.flatnonzero(steps[1:] > 6) + 1:
-        period = np.median(gaps[max(i - 16, 0) : i] / steps[max(i - 16, 0) : i])
-        if gaps[i] <= LONGEST_BREAK and abs(period / costs.lapses[path.lapses[i + 1]] - 1) < 0.05:
-            steps[i] = np.rint(gaps[i] / period)
-    steps[gaps > LONGEST_BREAK] = 1
-    places = np.concatenate([[0], steps.cumsum()]).astype(np.intp)
-    marks = np.full(places[-1] + 1, UNMARKED)
-    marks[places] = np.maximum((weights / weights.max()) ** 2, UNMARKED)
-    return np.interp(np.arange(len(marks)), places, times), marks
+# Its tables take longer to make than a song to track. A detector needs up to three.
+_tempo_range = functools.lru_cache(maxsize=8)(TempoRange)
 
 
-def _induce(onsets: Onsets, costs: Costs, settings: Settings) -> Beats:
-    rates = lapse_rates(onsets, costs.lapses, settings)
-    path = best_path(onsets.times, onsets.weights, costs, rates, onsets.rows)
-    penalties = other_level_rates(onsets, path, costs.lapses, len(rates))
-    if penalties is not None:
-        # The second path need only try lapses near those of the first that are not barred.
-        kept = path.lapses[penalties[onsets.rows[path.onsets], path.lapses] < BARRED]
-        kept = kept if len(kept) else path.lapses
-        part = slice(max(kept.min() - _SPARE_LAPSES, 0), kept.max() + _SPARE_LAPSES + 1)
-        costs = costs._replace(lapses=costs.lapses[part], edges=costs.edges[:, part].copy())
-        rates = rates[:, part] + penalties[:, part]
-        path = best_path(onsets.times, onsets.weights, costs, rates, onsets.rows)
+def _induce(onsets: Onsets, tempi: TempoRange) -> Beats:
+    rates = tempi.rates(onsets)
+    path = best_path(onsets, tempi.costs, rates)
+    lapses_to_retry = tempi.hold_level(onsets, path, rates)
+    if lapses_to_retry is not None:
+        path = best_path(onsets, tempi.costs, rates, lapses_to_retry)
     if len(path.onsets) < 2:
         return Beats(np.zeros(0), None)
-    beats, marks = _fill(onsets, path, costs)
-    grid = fit_grid(beats, marks)
-    if len(grid.starts) > 1:
-        beats, marks, grid = hold_click(beats, marks, grid)
-    return Beats(steady(beats, marks, grid), grid)
+    times, marks = fill_beats(onsets, path, tempi.costs.lapses)
+    times, marks, grid = carry_grid(times, marks, fit_grid(times, marks))
+    return Beats(smooth_beats(times, marks, grid), grid)
 
 
 def induce_beats(onsets: Onsets, min_bpm: float, max_bpm: float, settings: Settings) -> Beats:
     """No beats, unless the onsets make two or more."""
     if len(onsets.times) < 2:
         return Beats(np.zeros(0), None)
-    beats = _induce(onsets, make_costs(min_bpm, max_bpm, settings), settings)
-    # Edges are lenient, so a tempo just outside the range can pass for its end: then shun that end.
-    if beats.grid is not None and max_bpm > 1.25 * min_bpm:
-        if beats.grid.tempo > max_bpm * _RANGE_SLACK:
-            return _induce(onsets, make_costs(min_bpm, max_bpm / 1.12, settings), settings)
-        if beats.grid.tempo < min_bpm / _RANGE_SLACK:
-            return _induce(onsets, make_costs(min_bpm * 1.12, max_bpm, settings), settings)
+    beats = _induce(onsets, _tempo_range(min_bpm, max_bpm, settings))
+    if beats.grid is not None and max_bpm > _NARROWEST * min_bpm:
+        tempo = beats.grid.tempo
+        if tempo > max_bpm * _OUTSIDE:
+            return _induce(onsets, _tempo_range(min_bpm, max_bpm / _NARROWING, settings))
+        if tempo < min_bpm / _OUTSIDE:
+            return _induce(onsets, _tempo_range(min_bpm * _NARROWING, max_bpm, settings))
     return beats

@@ -1,4 +1,8 @@
-"""Weighted onsets for the graph: the peaks of a beat strength, or anybody's onset times."""
+"""Weighted onsets for the graph: the peaks of a beat strength, or anybody's onset times.
+
+Times are seconds, and weights are log-odds. A slot is the 1.25 s that share one of the network's
+tempo estimates.
+"""
 
 from __future__ import annotations
 
@@ -9,39 +13,47 @@ import numpy as np
 from ..core.arrays import Doubles, Floats, Ints
 from ..core.grid import FRAME_RATE
 from ..network.model import TEMPO_FRAMES
-from ._curves import pick_peaks
+from . import _kernels
 from .settings import Settings
 from .strength import Strength
 
-ROW_SECONDS = TEMPO_FRAMES / FRAME_RATE
-EDGE_SECONDS = 0.03  # a beat found this far outside the music lies on its edge
-_CLOSEST = 0.025  # seconds between two onsets; the paper's onset property
-_STRONG_WEIGHT = 6.0
+SLOT_SECONDS = TEMPO_FRAMES / FRAME_RATE
+_EARLY = 0.03  # seconds by which the peak of a beat on the very start may come before it
+_CLOSEST = 0.025  # seconds within which given onsets are one; Zhu and Wang's onset property
+
+# Given strengths are scaled to the weights of a network's onsets, for which the costs are set.
+_STRONG_QUANTILE = 0.8  # of the strengths: a strong onset, yet no outlier
+_STRONG_WEIGHT = 6.0  # of that onset: what a network's weighs at the ceiling
+_STRONGEST = 1.5  # times that weight at most, so that one accent cannot pay for a change of phase
 
 
 class Onsets(NamedTuple):
     times: Doubles  # rising
     weights: Floats
-    rows: Ints  # of ROW_SECONDS each, within which the cost of a tempo is constant
-    tempo: Floats | None  # logits of [row, tempo class]
+    slots: Ints  # in which each lies
+    tempo: Floats | None  # logits of [slot, tempo class]; None without a network
 
 
 def strength_peaks(strength: Strength, start: float, stop: float, settings: Settings) -> Onsets:
-    peaks = np.empty((2, len(strength.logits) // 3 + 1))
-    frames, heights = peaks[:, : pick_peaks(strength.logits[:, 0], settings.floor, peaks)]
-    times, nearest = strength.origin + frames / FRAME_RATE, np.rint(frames).astype(np.int64)
-    keep = strength.audible[nearest] & (times > start - EDGE_SECONDS) & (times < stop)
-    weights = np.minimum(heights[keep], settings.ceiling) - settings.floor
-    rows = nearest[keep] // TEMPO_FRAMES
-    return Onsets(times[keep], weights.astype(np.float32), rows, strength.tempo)
+    """The audible peaks of the beat logit between two times."""
+    rules = {
+        "floor": settings.floor,
+        "ceiling": settings.ceiling,
+        "earliest": start - _EARLY,
+        "latest": stop,
+        "slot_frames": TEMPO_FRAMES,
+    }
+    logits, tempo, audible, origin = strength
+    return Onsets(*_kernels.pick_onsets(logits, origin, FRAME_RATE, audible, rules), tempo)
 
 
 def given_onsets(times: Doubles, strengths: Doubles) -> Onsets:
     """`times` rise, and `strengths` are positive, on any scale."""
-    slots = ((times - times[0]) / _CLOSEST).astype(np.int64)
-    order = np.lexsort((-strengths, slots))
-    keep = order[np.diff(slots[order], prepend=-1) > 0]
-    times, strengths = times[keep], strengths[keep]
-    weights = _STRONG_WEIGHT * np.minimum(strengths / np.quantile(strengths, 0.8), 1.5)
-    rows = ((times - times[0]) / ROW_SECONDS).astype(np.int64)
-    return Onsets(times, weights.astype(np.float32), rows, None)
+    bins = ((times - times[0]) / _CLOSEST).astype(np.int64)
+    order = np.lexsort((-strengths, bins))
+    strongest_in_bin = order[np.diff(bins[order], prepend=-1) > 0]
+    times, strengths = times[strongest_in_bin], strengths[strongest_in_bin]
+    strong = np.quantile(strengths, _STRONG_QUANTILE)
+    weights = _STRONG_WEIGHT * np.minimum(strengths / strong, _STRONGEST)
+    slots = ((times - times[0]) / SLOT_SECONDS).astype(np.int64)
+    return Onsets(times, weights.astype(np.float32), slots, None)

@@ -1,4 +1,8 @@
-"""Each detector's constants that are fitted on validation data; training writes them."""
+"""The settings that each detector stores with its weights.
+
+Training fits some of them on validation clips and keeps these defaults for the others;
+docs/inducer.md says which.
+"""
 
 from __future__ import annotations
 
@@ -15,13 +19,13 @@ class Settings(NamedTuple):
     ceiling: float = 2.0  # the logit beyond which an onset gains no more
     beat_cost: float = 0.5  # of every beat, as a share of a strong onset's weight
     jitter: float = 0.015  # seconds by which an onset strays from its beat
-    change_cost: float = 1.0  # of a change of tempo by 2% between two onsets
-    jump_cost: float = 25.0  # of any change of tempo
-    shift_cost: float = 10.0  # of any change of phase
-    tempo_weight: float = 0.5  # per second, of the network's own estimate of the tempo
+    change_cost: float = 1.0  # of a change of tempo by one lapse (2.2%) between two onsets
+    jump_cost: float = 25.0  # of a change of tempo, however large
+    shift_cost: float = 10.0  # of a change of phase, however large
+    tempo_weight: float = 0.5  # per second, times the log-odds of the network against the tempo
     prior_weight: float = 0.5  # per second, at an octave from `usual_bpm`
-    usual_bpm: float = 115.0
-    odd_bar_cost: float = 7.0
+    usual_bpm: float = 115.0  # near the tempo that listeners prefer to tap
+    odd_bar_cost: float = 7.0  # of each bar that is cut short
     triple_cost: float = 0.02  # per beat in a meter of 3, which is the rarer one
     confidence: tuple[float, ...] = ()  # coefficients of the logistic models in confidence.py
     bar_confidence: tuple[float, ...] = ()

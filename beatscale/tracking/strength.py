@@ -1,4 +1,8 @@
-"""Beat strength: what a network makes of the features, frame by frame."""
+"""Beat strength: what a network makes of the features, frame by frame.
+
+Logits are log-odds, and times are seconds in the file. The frames are those of the features, with
+the network's LEAD before them.
+"""
 
 from __future__ import annotations
 
@@ -11,32 +15,31 @@ from ..core.arrays import Doubles, Floats
 from ..core.grid import FRAME_RATE
 from ..features.rows import Features, silence_level
 from ..network.model import LEAD, Network
+from . import _kernels
 
-_ONSET_FRAMES = 2  # a beat may be marked this far ahead of the sound
+_AHEAD_FRAMES = 2  # by which a beat's peak may come before the first frame that sounds
+_PEAK_FRAMES = 2  # by which a smoothed or tapped beat may miss its peak: 26 ms
 
 
 class Strength(NamedTuple):
     logits: Floats  # [frame, (beat, downbeat)]
-    tempo: Floats  # logits of [frame // TEMPO_FRAMES, tempo class]
+    tempo: Floats  # logits of [slot, tempo class]; a slot is TEMPO_FRAMES frames
     audible: NDArray[np.bool_]  # [frame]
     origin: float  # seconds at frame 0
 
     def peak_logits(self, times: Doubles) -> Floats:
-        """The highest beat and downbeat logit within two frames of each time."""
-        frames = np.rint((times - self.origin) * FRAME_RATE).astype(np.intp)
-        near = self.logits.take(frames + np.arange(-2, 3)[:, None], axis=0, mode="clip")
-        return np.asarray(near.max(axis=0))
+        """The highest beat and downbeat logit near each time."""
+        times = np.ascontiguousarray(times, np.float64)
+        return _kernels.peak_logits(self.logits, self.origin, FRAME_RATE, times, _PEAK_FRAMES)
 
 
 def measure_strength(features: Features, network: Network) -> Strength:
     silence = silence_level(features.rows)
     logits, tempo = network.run(features.rows, silence)
-    sounding = features.rows[:, -1] > silence
-    audible = np.zeros(len(logits), np.bool_)
-    for first in range(LEAD - _ONSET_FRAMES, LEAD + 1):
-        audible[first : first + len(sounding)] |= sounding
+    audible = _kernels.mark_audible(features.rows, silence, LEAD, _AHEAD_FRAMES, len(logits))
     return Strength(logits, tempo, audible, features.origin - LEAD / FRAME_RATE)
 
 
 def probability(logits: Floats) -> Floats:
+    """The logistic function, in a form that cannot overflow."""
     return np.asarray(0.5 + 0.5 * np.tanh(0.5 * logits))

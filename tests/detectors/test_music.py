@@ -19,7 +19,7 @@ RATE = 44100
 @functools.cache
 def made(name):
     """A piece and its MP3."""
-    if name == "click":
+    if name == "steady":
         piece = music.band(bpm=127.3, seconds=180)
     else:
         tempi = {"drift": np.linspace(104, 132, 90), "change": np.repeat([100, 134], 48)}[name]
@@ -28,8 +28,8 @@ def made(name):
     return piece, encode(piece.samples, RATE)
 
 
-def test_music_made_to_a_click(detector):
-    piece, data = made("click")
+def test_music_at_a_steady_tempo(detector):
+    piece, data = made("steady")
     result = beatscale.detect(data, detector=detector)
     assert_same_beats(result.beats, piece.beats)
     assert result.tempo == pytest.approx(127.3, abs=0.02)

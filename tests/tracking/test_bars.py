@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import beatscale
-from beatscale.tracking._viterbi import best_positions
+from beatscale.tracking._kernels import best_positions
 
 from ..support import music
 from ..support.music import assert_same_beats
 from ..support.tools import encode
 
 
-@pytest.mark.parametrize("meter", [3, 4])
+@pytest.mark.parametrize("meter", [2, 3, 4])
 @pytest.mark.parametrize("seed", range(5))
 def test_positions_are_the_best_of_all(meter, seed):
     evidence = np.random.default_rng(seed).normal(0, 2, 7)
@@ -23,8 +23,7 @@ def test_positions_are_the_best_of_all(meter, seed):
         odd = sum(b == 1 and a != meter for a, b in steps)
         return evidence[np.array(positions) == 1].sum() - 1.5 * odd
 
-    found = np.empty(7, np.int64)
-    total = best_positions(evidence, meter, 1.5, found)
+    found, total = best_positions(evidence, meter, 1.5)
     best = max(map(score, itertools.product(range(1, meter + 1), repeat=7)))
     assert total == pytest.approx(best) == score(found)
 

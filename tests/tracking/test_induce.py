@@ -58,7 +58,7 @@ def test_any_onsets_give_rising_beats(onsets):
     assert len(beats) != 1
 
 
-def test_a_click_holds_through_a_passage_of_off_beats():
+def test_a_steady_grid_holds_through_a_passage_of_off_beats():
     beats = np.arange(300) * 0.47
     heard = beats.copy()
     heard[100:150] += 0.235
@@ -66,7 +66,7 @@ def test_a_click_holds_through_a_passage_of_off_beats():
 
 
 @pytest.mark.parametrize(
-    "lapses",
+    "intervals",
     [
         np.repeat([0.5, 0.375, 0.5], [100, 64, 100]),  # comes back on the same grid
         np.repeat([0.5, 0.75], [200, 40]),
@@ -75,6 +75,6 @@ def test_a_click_holds_through_a_passage_of_off_beats():
     ],
     ids=["there and back", "slower", "slowing down", "joined"],
 )
-def test_a_click_gives_way_to_a_real_change(lapses):
-    beats = np.cumsum(lapses)
+def test_a_steady_grid_gives_way_to_a_real_change(intervals):
+    beats = np.cumsum(intervals)
     assert_same_beats(induce(beats), beats, 0.02)

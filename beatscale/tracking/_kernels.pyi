@@ -1,0 +1,85 @@
+"""Arrays must be contiguous and of the stated type. A module's `rules` stand at its top."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.arrays import Bytes, Doubles, Floats, Ints
+
+_Rules: TypeAlias = Mapping[str, float]
+_Onsets: TypeAlias = tuple[Doubles, Floats, Ints, Floats | None]
+_Path: TypeAlias = tuple[Ints, Ints, float]
+_Grid: TypeAlias = tuple[Ints, Doubles, Doubles]
+
+LAPSE_BLOCK: int  # the table of edges is a multiple of this wide
+CHANGE_REACH: int  # lapses within which a change of tempo has a cost of its own
+
+def mark_audible(
+    rows: Bytes, silence: int, lead: int, ahead: int, frames: int
+) -> NDArray[np.bool_]:
+    """Frame `lead + i` and the `ahead` before it are audible if row i is louder than `silence`."""
+
+def peak_logits(
+    logits: Floats, origin: float, frame_rate: float, times: Doubles, reach: int
+) -> Floats:
+    """The highest of each of the two logits within `reach` frames of each time."""
+
+def pick_onsets(
+    logits: Floats, origin: float, frame_rate: float, audible: NDArray[np.bool_], rules: _Rules
+) -> tuple[Doubles, Floats, Ints]:
+    """The times, weights and slots of the beat logit's peaks."""
+
+def mean_of_largest(weights: Floats, count: int) -> float: ...
+def slot_rates(
+    logits: Floats, base: Doubles, places: Doubles, weight: float, largest_doubt: float
+) -> Floats:
+    """[slot, lapse]: `base`, plus `weight` times the doubt at `places` among the tempo classes."""
+
+def survey_levels(
+    onsets: _Onsets, path: _Path, lapses: Doubles, slots: int, rules: _Rules
+) -> tuple[Ints, Doubles]:
+    """Each slot's prevailing lapse, and the seconds that the path spends at each distance."""
+
+def add_penalties(rates: Floats, prevailing: Ints, penalties: Floats) -> None:
+    """`penalties` are indexed by the distance from the prevailing lapse."""
+
+def lapses_under(
+    onsets: _Onsets, path: _Path, prevailing: Ints, penalties: Floats, limit: float
+) -> tuple[int, int] | None:
+    """The lowest and the highest of the path's lapses whose penalty is under `limit`."""
+
+def best_path(
+    avx2: bool,
+    onsets: _Onsets,
+    edges: Floats,
+    changes: Floats,
+    shift: float,
+    rates: Floats,
+    tick: float,
+    first: int,
+    stop: int,
+) -> _Path:
+    """The onsets, lapses and score of the best path in the lapses from `first` up to `stop`."""
+
+def fill_beats(
+    onsets: _Onsets, path: _Path, lapses: Doubles, rules: _Rules
+) -> tuple[Doubles, Doubles]: ...
+def fit_grid(times: Doubles, marks: Doubles, rules: _Rules) -> _Grid: ...
+def carry_grid(
+    times: Doubles, marks: Doubles, grid: _Grid, rules: _Rules
+) -> tuple[Doubles, Doubles, _Grid]: ...
+def smooth_beats(times: Doubles, marks: Doubles, grid: _Grid, rules: _Rules) -> Doubles: ...
+def downbeat_evidence(logits: Floats, rules: _Rules) -> Doubles: ...
+def best_positions(evidence: Doubles, meter: int, odd_bar_cost: float) -> tuple[Ints, float]:
+    """Maximise the evidence summed over the downbeats, less the cost of each bar cut short."""
+
+def sum_at_downbeats(values: Doubles, positions: Ints) -> tuple[float, int]:
+    """The sum, and the number of downbeats."""
+
+def sum_of_strength(logits: Floats) -> float:
+    """The sum of the beats' probabilities."""
+
+def count_stumbles(times: Doubles, share: float) -> int:
+    """The intervals that differ from the one before by more than `share` of themselves."""

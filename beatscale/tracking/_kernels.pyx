@@ -1,0 +1,227 @@
+# csrc: tracking/*.c
+"""Calls into csrc/tracking; _kernels.pyi says what each does.
+
+Only the long calls release the GIL: to get it back from another thread takes longer than a short
+one runs.
+"""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t
+
+from beatscale.tracking._stages cimport *
+
+include "_arrays.pxi"
+
+LAPSE_BLOCK, CHANGE_REACH = BS_LAPSE_BLOCK, BS_CHANGE_REACH
+
+cdef enum:
+    ONSETS_PER_RELEASE = 1 << 14  # an hour of music; Ctrl-C gets through between two releases
+
+
+def mark_audible(rows, int silence, int lead, int ahead, Py_ssize_t frames):
+    cdef Py_ssize_t count = len(rows), width = rows.shape[1]
+    require(width > 0 and 0 <= lead <= frames - count)
+    audible = empty(frames, "?")
+    bs_mark_audible(octets(rows, count * width) + (width - 1 if count else 0), width, count,
+                    silence, lead, ahead, octets(audible, frames), frames)
+    return audible
+
+
+cdef bs_strength as_strength(logits, double origin, double frame_rate) except *:
+    require(len(logits) > 0)
+    return bs_strength(floats(logits, 2 * len(logits)), len(logits), origin, frame_rate)
+
+
+def peak_logits(logits, double origin, double frame_rate, times, int reach):
+    cdef bs_strength strength = as_strength(logits, origin, frame_rate)
+    cdef Py_ssize_t count = len(times)
+    peaks = empty((count, 2), "f")
+    bs_peak_logits(&strength, doubles(times, count), count, reach, floats(peaks, 2 * count))
+    return peaks
+
+
+def pick_onsets(logits, double origin, double frame_rate, audible, bs_onset_rules rules):
+    cdef bs_strength strength = as_strength(logits, origin, frame_rate)
+    cdef const uint8_t *is_audible = octets(audible, strength.frames)
+    require(rules.slot_frames > 0)
+    room = strength.frames // (BS_PEAK_REACH + 1) + 1
+    times, weights, slots = empty(room), empty(room, "f"), empty(room, "int64")
+    cdef bs_onsets found = as_onsets((times, weights, slots))
+    with nogil:
+        bs_pick_onsets(&strength, is_audible, &rules, &found)
+    return times[:found.count], weights[:found.count], slots[:found.count]
+
+
+def mean_of_largest(weights, Py_ssize_t count):
+    cdef Py_ssize_t total = len(weights)
+    require(0 < count <= total)
+    work = empty(total)
+    return bs_mean_of_largest(floats(weights, total), total, count, doubles(work, total))
+
+
+def slot_rates(logits, base, places, float weight, float largest_doubt):
+    cdef Py_ssize_t slots = len(logits), classes = logits.shape[1], lapses = len(base)
+    require(lapses <= BS_MAX_LAPSES and 2 <= classes <= BS_MAX_TEMPO_CLASSES)
+    cdef bs_rate_rules rules = bs_rate_rules(doubles(base, lapses), doubles(places, lapses), lapses,
+                                             classes, weight, largest_doubt)
+    rates = empty((slots, lapses), "f")
+    bs_slot_rates(&rules, floats(logits, slots * classes), slots, floats(rates, slots * lapses))
+    return rates
+
+
+def survey_levels(onsets, path, lapses, Py_ssize_t slots, bs_level_rules rules):
+    cdef Py_ssize_t count = len(lapses)
+    cdef bs_onsets c_onsets = as_onsets(onsets)
+    cdef bs_path c_path = as_path(path, c_onsets.count, count)
+    require(count <= BS_MAX_LAPSES and rules.update_slots > 0)
+    require_indices(c_onsets.slots, c_onsets.count, slots)
+    prevailing, seconds = empty(slots, "int64"), empty(count)
+    bs_survey_levels(&c_onsets, &c_path, doubles(lapses, count), count, &rules,
+                     ints(prevailing, slots), slots, doubles(seconds, count))
+    return prevailing, seconds
+
+
+def add_penalties(rates, prevailing, penalties):
+    cdef Py_ssize_t slots = len(prevailing), count = len(penalties)
+    require(count <= BS_MAX_LAPSES)
+    require_indices(ints(prevailing, slots), slots, count)
+    bs_add_penalties(floats(penalties, count), count, ints(prevailing, slots), slots,
+                     floats(rates, slots * count))
+
+
+def lapses_under(onsets, path, prevailing, penalties, double limit):
+    cdef Py_ssize_t slots = len(prevailing), count = len(penalties)
+    cdef bs_onsets c_onsets = as_onsets(onsets)
+    cdef bs_path c_path = as_path(path, c_onsets.count, count)
+    cdef int lowest, highest
+    require_indices(c_onsets.slots, c_onsets.count, slots)
+    require_indices(ints(prevailing, slots), slots, count)
+    if bs_lapses_under(&c_onsets, &c_path, ints(prevailing, slots), floats(penalties, count), limit,
+                       &lowest, &highest):
+        return lowest, highest
+
+
+cdef int set_up_graph(bs_graph *graph, list owner, onsets, edges, changes, float shift, rates,
+                      double tick, int first, int stop) except -1:
+    cdef Py_ssize_t j, ticks = len(edges), stride = edges.shape[1]
+    cdef Py_ssize_t slots = len(rates), lapses = rates.shape[1]
+    cdef bs_onsets given = as_onsets(onsets)
+    require(0 <= first < stop <= lapses <= stride <= BS_MAX_LAPSES and not stride % BS_LAPSE_BLOCK)
+    require(ticks > 0 and tick > 0 and given.count > 0)
+    require((given.times[given.count - 1] - given.times[0]) / tick < INT32_MAX)
+    for j in range(1, given.count):
+        require(given.times[j] >= given.times[j - 1])
+    require_indices(given.slots, given.count, slots)
+    graph.onsets, graph.first_lapse, graph.stop_lapse = given, first, stop
+    graph.costs = bs_costs(floats(edges, ticks * stride), ticks, stride,
+                           floats(changes, BS_CHANGE_REACH + 2), shift,
+                           floats(rates, slots * lapses), lapses, tick)
+    cdef Py_ssize_t size = bs_graph_lanes(first, stop) * sizeof(float)
+    graph.ticks = <int32_t *>scratch(owner, given.count * sizeof(int32_t))
+    graph.arrived = <float *>scratch(owner, given.count * size)
+    graph.leaving = <float *>scratch(owner, given.count * size)
+    graph.highest = <float *>scratch(owner, (given.count // BS_RUN_ONSETS + 1) * size)
+    bs_start_graph(graph)
+    return 0
+
+
+def best_path(bint avx2, onsets, edges, changes, float shift, rates, double tick, int first,
+              int stop):
+    owner = []
+    cdef bs_graph *graph = <bs_graph *>scratch(owner, sizeof(bs_graph))
+    set_up_graph(graph, owner, onsets, edges, changes, shift, rates, tick, first, stop)
+    cdef Py_ssize_t count = graph.onsets.count
+    path_onsets, path_lapses = empty(count, "int64"), empty(count, "int64")
+    cdef bs_path path = bs_path(ints(path_onsets, count), ints(path_lapses, count), 0)
+    cdef double score = 0
+    while graph.done < count:
+        PyErr_CheckSignals()
+        with nogil:
+            bs_advance_graph(avx2, graph, min(graph.done + ONSETS_PER_RELEASE, count))
+            if graph.done == count:
+                score = bs_trace_path(graph, &path)
+    return path_onsets[:path.count], path_lapses[:path.count], score
+
+
+def fill_beats(onsets, path, lapses, bs_filling_rules rules):
+    cdef bs_onsets c_onsets = as_onsets(onsets)
+    cdef bs_path c_path = as_path(path, c_onsets.count, len(lapses))
+    require(c_path.count >= 2 and 0 < rules.recent_edges <= BS_MAX_RECENT_EDGES)
+    room = empty(c_path.count)
+    cdef double *steps = doubles(room, c_path.count)
+    count = bs_count_beats(&c_onsets, &c_path, doubles(lapses, len(lapses)), &rules, steps)
+    times, marks = empty(count), empty(count)
+    cdef bs_beats beats = as_beats(times, marks)
+    bs_fill_beats(&c_onsets, &c_path, steps, &rules, &beats)
+    return times, marks
+
+
+def fit_grid(times, marks, bs_grid_rules rules):
+    cdef bs_beats beats = as_beats(times, marks)
+    cdef bs_grid found
+    require(rules.shortest >= 2 and rules.run_beats > 0)
+    grid = new_grid(beats.count, &found)
+    with nogil:
+        bs_fit_grid(&beats, &rules, &found)
+    return trim_grid(grid, found.count)
+
+
+def carry_grid(times, marks, grid, bs_steady_rules rules):
+    cdef bs_beats beats = as_beats(times, marks)
+    cdef bs_grid old = as_grid(grid, beats.count), new
+    cdef Py_ssize_t count
+    require(rules.growth > 1)
+    owner = []
+    cdef bs_anchor *anchors = <bs_anchor *>scratch(owner, old.count * sizeof(bs_anchor))
+    cdef bs_fate *fates = <bs_fate *>scratch(owner, old.count * sizeof(bs_fate))
+    cdef double *work = <double *>scratch(owner, beats.count * sizeof(double))
+    with nogil:
+        count = bs_follow_anchors(&beats, &old, &rules, anchors, work, fates)
+    new_times, new_marks, joined = empty(count), empty(count), new_grid(old.count, &new)
+    cdef bs_beats new_beats = as_beats(new_times, new_marks)
+    bs_join_stretches(&beats, &old, &rules, fates, &new_beats, &new)
+    return new_times, new_marks, trim_grid(joined, new.count)
+
+
+def smooth_beats(times, marks, grid, bs_smoothing_rules rules):
+    cdef bs_beats beats = as_beats(times, marks)
+    cdef bs_grid c_grid = as_grid(grid, beats.count)
+    work, smoothed = empty(BS_SMOOTHING_WORK * beats.count), empty(beats.count)
+    bs_smooth_beats(&beats, &c_grid, &rules, doubles(work, len(work)),
+                    doubles(smoothed, beats.count))
+    return smoothed
+
+
+def downbeat_evidence(logits, bs_bar_rules rules):
+    cdef Py_ssize_t count = len(logits)
+    evidence = empty(count)
+    bs_downbeat_evidence(floats(logits, 2 * count), count, &rules, doubles(evidence, count))
+    return evidence
+
+
+def best_positions(evidence, int meter, double odd_bar_cost):
+    cdef Py_ssize_t count = len(evidence)
+    require(2 <= meter <= BS_MAX_METER and count > 0)
+    positions = empty(count, "int64")
+    score = bs_best_positions(doubles(evidence, count), count, meter, odd_bar_cost,
+                              ints(positions, count))
+    return positions, score
+
+
+def sum_at_downbeats(values, positions):
+    cdef Py_ssize_t i, count = len(values), downbeats = 0
+    cdef const double *each = doubles(values, count)
+    cdef const int64_t *places = ints(positions, count)
+    cdef double total = 0
+    for i in range(count):
+        if places[i] == 1:
+            total, downbeats = total + each[i], downbeats + 1
+    return total, downbeats
+
+
+def sum_of_strength(logits):
+    return bs_sum_of_strength(floats(logits, 2 * len(logits)), len(logits))
+
+
+def count_stumbles(times, double share):
+    return bs_count_stumbles(doubles(times, len(times)), len(times), share)

@@ -1,0 +1,171 @@
+# What csrc/tracking declares, for _kernels.pyx. The headers say what each name means.
+# Cython makes a struct of rules from a dict with the same keys.
+
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+
+cdef extern from "tracking/types.h":
+    enum: BS_MAX_LAPSES
+
+    ctypedef struct bs_onsets:
+        double *times
+        float *weights
+        int64_t *slots
+        ptrdiff_t count
+
+    ctypedef struct bs_path:
+        int64_t *onsets
+        int64_t *lapses
+        ptrdiff_t count
+
+    ctypedef struct bs_beats:
+        double *times
+        double *marks
+        ptrdiff_t count
+
+    ctypedef struct bs_grid:
+        int64_t *bounds
+        double *starts
+        double *periods
+        ptrdiff_t count
+
+
+cdef extern from "tracking/strength.h" nogil:
+    ctypedef struct bs_strength:
+        const float *logits
+        ptrdiff_t frames
+        double origin, frame_rate
+
+    void bs_mark_audible(const uint8_t *levels, ptrdiff_t stride, ptrdiff_t count, int silence,
+                         int lead, int ahead, uint8_t *audible, ptrdiff_t frames)
+    void bs_peak_logits(const bs_strength *, const double *times, ptrdiff_t count, int reach,
+                        float *peaks)
+
+
+cdef extern from "tracking/onsets.h" nogil:
+    enum: BS_PEAK_REACH
+
+    ctypedef struct bs_onset_rules:
+        double floor, ceiling, earliest, latest
+        int slot_frames
+
+    void bs_pick_onsets(const bs_strength *, const uint8_t *audible, const bs_onset_rules *,
+                        bs_onsets *)
+    double bs_mean_of_largest(const float *weights, ptrdiff_t total, ptrdiff_t count, double *work)
+
+
+cdef extern from "tracking/tempo.h" nogil:
+    enum: BS_MAX_TEMPO_CLASSES
+
+    ctypedef struct bs_rate_rules:
+        const double *base
+        const double *places
+        int lapses, classes
+        float weight, largest_doubt
+
+    ctypedef struct bs_level_rules:
+        int song_slots, update_slots, same_lapses
+        double most_beats
+
+    void bs_slot_rates(const bs_rate_rules *, const float *logits, ptrdiff_t slots, float *rates)
+    void bs_survey_levels(const bs_onsets *, const bs_path *, const double *lapses, int lapse_count,
+                          const bs_level_rules *, int64_t *prevailing, ptrdiff_t slots,
+                          double *seconds)
+    void bs_add_penalties(const float *penalties, int lapse_count, const int64_t *prevailing,
+                          ptrdiff_t slots, float *rates)
+    bint bs_lapses_under(const bs_onsets *, const bs_path *, const int64_t *prevailing,
+                         const float *penalties, double limit, int *lowest, int *highest)
+
+
+cdef extern from "tracking/graph.h" nogil:
+    enum: BS_LAPSE_BLOCK, BS_CHANGE_REACH, BS_RUN_ONSETS
+
+    ctypedef struct bs_costs:
+        const float *edges
+        int edge_ticks, stride
+        const float *changes
+        float shift
+        const float *rates
+        int lapses
+        double tick
+
+    ctypedef struct bs_graph:
+        bs_onsets onsets
+        bs_costs costs
+        int first_lapse, stop_lapse
+        int32_t *ticks
+        float *arrived
+        float *leaving
+        float *highest
+        ptrdiff_t done
+
+    int bs_graph_lanes(int first_lapse, int stop_lapse)
+    void bs_start_graph(bs_graph *)
+    void bs_advance_graph(bint avx2, bs_graph *, ptrdiff_t stop)
+    double bs_trace_path(const bs_graph *, bs_path *)
+
+
+cdef extern from "tracking/filling.h" nogil:
+    enum: BS_MAX_RECENT_EDGES
+
+    ctypedef struct bs_filling_rules:
+        double longest_break, unmarked, sure_steps, same_tempo
+        int recent_edges
+
+    ptrdiff_t bs_count_beats(const bs_onsets *, const bs_path *, const double *lapses,
+                             const bs_filling_rules *, double *steps)
+    void bs_fill_beats(const bs_onsets *, const bs_path *, const double *steps,
+                       const bs_filling_rules *, bs_beats *)
+
+
+cdef extern from "tracking/grid.h" nogil:
+    ctypedef struct bs_grid_rules:
+        double tolerance, largest_step, stray_limit, off_line, benefit_of_doubt
+        int shortest, run_beats
+
+    void bs_fit_grid(const bs_beats *, const bs_grid_rules *, bs_grid *)
+
+
+cdef extern from "tracking/steady_grid.h" nogil:
+    ctypedef struct bs_steady_rules:
+        double near, near_share, reach, growth, tolerance, longest_break, unmarked
+        double slight_evidence, ample_evidence, on_line_share, outweighing_end
+        double vague, clear, wandering, other_tempo, aligned_share
+        int anchor_beats, finest_subdivision
+
+    ctypedef struct bs_fate:
+        pass
+
+    ctypedef struct bs_anchor:
+        pass
+
+    ptrdiff_t bs_follow_anchors(const bs_beats *, const bs_grid *, const bs_steady_rules *,
+                                bs_anchor *, double *work, bs_fate *)
+    void bs_join_stretches(const bs_beats *, const bs_grid *, const bs_steady_rules *,
+                           const bs_fate *, bs_beats *new_beats, bs_grid *new_grid)
+
+
+cdef extern from "tracking/smoothing.h" nogil:
+    enum: BS_SMOOTHING_WORK
+
+    ctypedef struct bs_smoothing_rules:
+        double stiffness, sudden_seconds, sudden_share, marked_move, unmarked_move, interval_share
+        double line_slack
+        int line_beats
+
+    void bs_smooth_beats(const bs_beats *, const bs_grid *, const bs_smoothing_rules *,
+                         double *work, double *times)
+
+
+cdef extern from "tracking/bars.h" nogil:
+    enum: BS_MAX_METER
+
+    ctypedef struct bs_bar_rules:
+        double prior_beats, prior_downbeats, least_share
+
+    void bs_downbeat_evidence(const float *logits, ptrdiff_t count, const bs_bar_rules *,
+                              double *evidence)
+    double bs_best_positions(const double *evidence, ptrdiff_t count, int meter,
+                             double odd_bar_cost, int64_t *positions)
+    double bs_sum_of_strength(const float *logits, ptrdiff_t count)
+    ptrdiff_t bs_count_stumbles(const double *times, ptrdiff_t count, double share)

@@ -1,0 +1,139 @@
+#include "grid.h"
+
+#include <math.h>
+
+#include "simd/compiler.h"
+#include "sums.h"
+
+enum { REWEIGHTINGS = 3 }; /* rounds of a line's fit after the first, plain one */
+
+static bs_beats part(const bs_beats *beats, ptrdiff_t first, ptrdiff_t stop) {
+    return (bs_beats){beats->times + first, beats->marks + first, stop - first};
+}
+
+static bs_line through_ends(bs_beats beats) {
+    double seconds = beats.times[beats.count - 1] - beats.times[0];
+    return (bs_line){beats.times[0], seconds / (double)(beats.count - 1)};
+}
+
+static double residual(bs_beats beats, bs_line line, ptrdiff_t i) {
+    return beats.times[i] - line.start - line.period * (double)i;
+}
+
+/* Least squares, reweighted so that a beat `tolerance` off the line counts half, and a stray one
+ * hardly at all. */
+static bs_line fit_line(bs_beats beats, double tolerance) {
+    bs_line line = through_ends(beats);
+    for (int round = 0; round <= REWEIGHTINGS; round++) {
+        double harshness = round ? 1 / (tolerance * tolerance) : 0;
+        bs_sums sums = {0};
+        for (ptrdiff_t i = 0; i < beats.count; i++) {
+            double y = residual(beats, line, i);
+            bs_add_point(&sums, beats.marks[i] / (1 + harshness * y * y), (double)i, y);
+        }
+        line = bs_corrected_line(line, &sums);
+    }
+    return line;
+}
+
+/* A run of beats: the sum of their marks, and of their residuals weighted by those. */
+typedef struct {
+    double marks, residuals;
+} run;
+
+static run one_beat(bs_beats beats, bs_line line, ptrdiff_t i, double limit) {
+    if (i < 0 || i >= beats.count) return (run){0, 0};
+    double y = residual(beats, line, i);
+    return (run){beats.marks[i], beats.marks[i] * BS_MIN(BS_MAX(y, -limit), limit)};
+}
+
+static void slide(run *sum, run entering, run leaving) {
+    sum->marks += entering.marks - leaving.marks;
+    sum->residuals += entering.residuals - leaving.residuals;
+}
+
+/* Whether well-marked beats neither leave their line for a while nor step across it. Two runs of
+ * beats, one after the other, slide along the line: their common mean shows the first, and the
+ * difference of their means the second. */
+static bool is_straight(bs_beats beats, const bs_grid_rules *rules) {
+    bs_line line = fit_line(beats, rules->tolerance);
+    double doubt = rules->benefit_of_doubt, limit = rules->stray_limit;
+    run earlier = {0, 0}, later = {0, 0};
+    for (ptrdiff_t i = 0; i < beats.count + rules->run_beats; i++) {
+        if (i < beats.count && fabs(residual(beats, line, i)) > rules->off_line * line.period)
+            return false;
+        run middle = one_beat(beats, line, i - rules->run_beats, limit);
+        slide(&later, one_beat(beats, line, i, limit), middle);
+        slide(&earlier, middle, one_beat(beats, line, i - 2 * rules->run_beats, limit));
+        double marks = earlier.marks + later.marks + doubt;
+        if (fabs(earlier.residuals + later.residuals) > rules->tolerance * marks) return false;
+        double step =
+            later.residuals / (later.marks + doubt) - earlier.residuals / (earlier.marks + doubt);
+        if (fabs(step) > rules->largest_step) return false;
+    }
+    return true;
+}
+
+/* How much of the weighted sum of y * y the best line explains. */
+static double explained(const bs_sums *s) {
+    double spread = s->xx * s->w - s->x * s->x, trend = s->xy * s->w - s->x * s->y;
+    if (spread <= 0) return s->y * s->y / s->w;
+    return (s->y * s->y * spread + trend * trend) / (s->w * spread);
+}
+
+/* The number of beats to the left of the cut at which two lines fit best. */
+static ptrdiff_t best_cut(bs_beats beats, const bs_grid_rules *rules) {
+    bs_line line = through_ends(beats); /* taken off first, so that the sums stay small */
+    bs_sums left = {0}, right = {0};
+    for (ptrdiff_t i = 0; i < beats.count; i++)
+        bs_add_point(&right, beats.marks[i], (double)i, residual(beats, line, i));
+    ptrdiff_t best = beats.count / 2;
+    double most = -INFINITY;
+    for (ptrdiff_t i = 0; i < beats.count - rules->shortest; i++) {
+        bs_add_point(&left, beats.marks[i], (double)i, residual(beats, line, i));
+        bs_add_point(&right, -beats.marks[i], (double)i, residual(beats, line, i));
+        double fit = explained(&left) + explained(&right);
+        if (i + 1 >= rules->shortest && fit > most) most = fit, best = i + 1;
+    }
+    return best;
+}
+
+/* Make the beats from `first` up to `stop` the grid's last stretch, unless fewer stretches will do:
+ * they may continue the last one, or the last two may hold them once their cut has moved. */
+static void append(const bs_beats *beats, ptrdiff_t first, ptrdiff_t stop,
+                   const bs_grid_rules *rules, bs_grid *grid) {
+    int64_t *bounds = grid->bounds;
+    if (grid->count > 0 && is_straight(part(beats, bounds[grid->count - 1], stop), rules)) return;
+    if (grid->count > 1) {
+        ptrdiff_t from = bounds[grid->count - 2];
+        ptrdiff_t cut = from + best_cut(part(beats, from, stop), rules);
+        if (is_straight(part(beats, from, cut), rules) &&
+            is_straight(part(beats, cut, stop), rules)) {
+            bounds[grid->count - 1] = cut;
+            return;
+        }
+    }
+    bounds[grid->count++] = first;
+}
+
+void bs_fit_grid(const bs_beats *beats, const bs_grid_rules *rules, bs_grid *grid) {
+    /* Cut until each part is straight. The cuts still ahead are stacked at the end of `bounds`. */
+    int64_t *cuts = grid->bounds + beats->count;
+    *cuts = beats->count;
+    grid->count = 0;
+    for (ptrdiff_t first = 0; first < beats->count;) {
+        bs_beats next = part(beats, first, *cuts);
+        if (next.count >= 2 * rules->shortest && !is_straight(next, rules)) {
+            *--cuts = first + best_cut(next, rules);
+        } else {
+            append(beats, first, *cuts, rules, grid);
+            first = *cuts++;
+        }
+    }
+    grid->bounds[grid->count] = beats->count;
+    for (ptrdiff_t i = 0; i < grid->count; i++) {
+        bs_line line = fit_line(part(beats, grid->bounds[i], grid->bounds[i + 1]), rules->tolerance);
+        grid->starts[i] = line.start;
+        grid->periods[i] = line.period;
+    }
+}
