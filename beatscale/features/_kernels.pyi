@@ -1,4 +1,4 @@
-from ..core.arrays import Bytes, Floats
+from ..core.arrays import Bytes, Floats, Ints
 
 SIDE_ROW: int
 BAND_ROW: int
@@ -20,5 +20,8 @@ def harmony_inputs(avx2: bool, rows: Bytes, silence: int, floors: Floats, out: F
     """Fills `floors` too, for band_inputs."""
 
 def band_inputs(avx2: bool, rows: Bytes, floors: Floats, first: int, out: Floats) -> None: ...
+def count_levels(rows: Bytes, counts: Ints) -> None:
+    """How many rows end in each of the 256 levels."""
+
 def interpolate_rows(rows: Bytes, first: float, step: float, out: Bytes) -> None:
     """out[i] is `rows` at the fractional index first + i * step."""

@@ -104,6 +104,19 @@ def band_inputs(bint avx2, const uint8_t[:, ::1] rows, const float[::1] floors, 
         bs_band_inputs(avx2, &rows[0, 0], &floors[0], first, stop, &out[0, 0])
 
 
+def count_levels(const uint8_t[:, ::1] rows, long long[::1] counts):
+    # Neighbouring rows often have one level, so four tables take turns: one would wait on itself.
+    cdef Py_ssize_t i, last = rows.shape[1] - 1
+    cdef long long[4][256] tables
+    require(last >= 0 and counts.shape[0] == 256)
+    for i in range(256):
+        tables[0][i] = tables[1][i] = tables[2][i] = tables[3][i] = 0
+    for i in range(rows.shape[0]):
+        tables[i & 3][rows[i, last]] += 1
+    for i in range(256):
+        counts[i] = tables[0][i] + tables[1][i] + tables[2][i] + tables[3][i]
+
+
 def interpolate_rows(const uint8_t[:, ::1] rows, double first, double step, uint8_t[:, ::1] out):
     cdef Py_ssize_t i, k, index, last = rows.shape[0] - 1, width = rows.shape[1]
     cdef const uint8_t *low
