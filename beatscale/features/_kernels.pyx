@@ -24,8 +24,7 @@ cdef extern from "features/bands.h" nogil:
     ctypedef struct bs_band_plan:
         pass
 
-    void bs_plan_bands(bs_band_plan *plan, double onset_width, double onset_centre, int onset_bins,
-                       double pitch_width, double pitch_centre, int pitch_bins)
+    void bs_plan_bands(bs_band_plan *plan, double line_width, int lines)
     void bs_line_band_rows(bint avx2, const bs_band_plan *plan, const float *lines, int line_count,
                            int count, uint8_t *rows)
 
@@ -65,9 +64,9 @@ cdef class LineBands:
     cdef int lines
 
     def __cinit__(self, double line_width, int lines):
-        require(line_width > 0 and lines > 0)
+        require(line_width > 0 and lines >= 4)
         self.lines = lines
-        bs_plan_bands(&self.plan, line_width, 0.5, lines, line_width, 0.5, lines)
+        bs_plan_bands(&self.plan, line_width, lines)
 
     def levels(self, bint avx2, const float[:, ::1] energies, uint8_t[:, ::1] rows):
         require(energies.shape[1] == self.lines and energies.shape[0] == rows.shape[0])

@@ -25,10 +25,6 @@ static inline double bs_semitone_edge(int band) {
     return 440 * exp2((BS_LOWEST_KEY + band - 69.5) / 12);
 }
 
-typedef struct {
-    int from, to;
-} bs_bins;
-
 /* A band takes the bins centred in it, or else the nearest one. Bin k is centred on
  * (k + centre) * width Hz. */
 static inline bs_bins bs_band_bins(double (*edge)(int), int band, double width, double centre) {
@@ -37,12 +33,16 @@ static inline bs_bins bs_band_bins(double (*edge)(int), int band, double width, 
     return from < to ? (bs_bins){from, to} : (bs_bins){nearest, nearest + 1};
 }
 
+/* A float's bits are close to its logarithm: four levels an octave, from 2^-54 to 2^10. */
+enum { BS_LEVEL_SHIFT = 21, BS_LEVEL_ZERO = 4 * (127 - 54) };
+#define BS_LOWEST_ENERGY 0x1p-54f
+#define BS_HIGHEST_ENERGY 0x1.ep9f
+
 BS_INLINE void bs_to_levels(const float *energies, uint8_t *row) {
-    /* A float's bits are close to its logarithm: four steps an octave, from 2^-54 to 2^10. */
     int32_t bits[BS_BAND_ROW];
     memcpy(bits, energies, sizeof bits);
     for (int band = 0; band < BS_BAND_ROW; band++) {
-        int32_t level = (bits[band] >> 21) - 4 * (127 - 54);
+        int32_t level = (bits[band] >> BS_LEVEL_SHIFT) - BS_LEVEL_ZERO;
         row[band] = (uint8_t)BS_MIN(BS_MAX(level, 0), 255);
     }
     uint8_t loudest = 0;

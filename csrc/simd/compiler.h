@@ -65,6 +65,14 @@ static inline bool bs_cpu_has_avx2(void) { return false; }
         else name##_body arguments;                                                               \
     }
 
+/* The same for a body that calls other kernels, and so takes `avx2` first. */
+#define BS_DISPATCH_CALLER(name, parameters, arguments)                                           \
+    static BS_AVX2 void name##_avx2 parameters { name##_body(true, BS_LIST arguments); }          \
+    void name(bool avx2, BS_LIST parameters) {                                                    \
+        if (avx2) name##_avx2 arguments;                                                          \
+        else name##_body(false, BS_LIST arguments);                                               \
+    }
+
 /* Stops the compiler from regrouping a chain of integer vector additions, after which it would run
  * out of registers. */
 #if defined(__GNUC__) && defined(__x86_64__)

@@ -7,18 +7,11 @@
 
 void mp3_init_tables(mp3_tables *tables) {
     mp3_init_huffman(&tables->huffman);
-    mp3_init_gains(tables->gains);
+    mp3_init_lanes(&tables->lanes, &tables->huffman);
+    mp3_init_gains(tables->gains, tables->energy_gains);
     for (int rate = 0; rate < MP3_RATES; rate++)
         for (int kind = 0; kind < 3; kind++)
             mp3_init_layout(&tables->layouts[rate][kind], rate, kind);
-}
-
-/* A short band holds its three windows one after another, so it is read whole or not at all. */
-static int whole_bands(const mp3_band_layout *layout, int limit) {
-    int band = layout->long_count;
-    if (limit <= layout->edges[band]) return limit;
-    while (layout->edges[band] < limit) band += 3;
-    return layout->edges[band];
 }
 
 bool mp3_decode_main_data(mp3_decoder *decoder, const mp3_header *header,
@@ -26,8 +19,8 @@ bool mp3_decode_main_data(mp3_decoder *decoder, const mp3_header *header,
     const mp3_tables *tables = decoder->tables;
     mp3_scalefactors scalefactors[2];
     memset(scalefactors, 0, sizeof scalefactors);
-    mp3_huffman_job job = {.data = data, .signs = decoder->detail == MP3_LEFT_RIGHT};
-    bool joint = job.signs && header->joint;
+    mp3_huffman_job job = {.data = data};
+    bool joint = decoder->detail == MP3_LEFT_RIGHT && header->joint;
 
     for (int gr = 0; gr < 2 - header->lsf; gr++) {
         const mp3_channel_info *info = side->granule[gr];
@@ -35,7 +28,7 @@ bool mp3_decode_main_data(mp3_decoder *decoder, const mp3_header *header,
         job.limit = joint && header->joint & MP3_INTENSITY ? MP3_LINES : decoder->limit;
         for (int ch = 0, asked = job.limit; ch < header->channels; ch++) {
             layouts[ch] = &tables->layouts[header->rate_index][mp3_layout_kind(&info[ch])];
-            job.limit = BS_MAX(job.limit, whole_bands(layouts[ch], asked));
+            job.limit = BS_MAX(job.limit, mp3_whole_bands(layouts[ch], asked));
         }
         for (int ch = 0; ch < header->channels; ch++) {
             int count = 0;

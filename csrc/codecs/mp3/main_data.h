@@ -2,22 +2,21 @@
 #ifndef MP3_MAIN_DATA_H
 #define MP3_MAIN_DATA_H
 
-#include "huffman.h"
+#include "lanes.h"
 #include "requantise.h"
 
 /* Built once and then only read, so threads can share it. */
 typedef struct {
     mp3_huffman_tables huffman;
+    mp3_lane_tables lanes;
     mp3_band_layout layouts[MP3_RATES][3];
-    float gains[MP3_GAIN_STEPS];
+    float gains[MP3_GAIN_STEPS], energy_gains[2][MP3_GAIN_STEPS];
 } mp3_tables;
 
 void mp3_init_tables(mp3_tables *tables);
 
 typedef enum {
     MP3_CHECK_ONLY, /* only find out whether the data decodes */
-    /* No signs and no stereo processing: mid/side keeps the sum of the channels' energies. */
-    MP3_MAGNITUDES,
     MP3_LEFT_RIGHT,
 } mp3_detail;
 

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "energies.h"
 #include "lower_layers.h"
 #include "repack.h"
 #include "simd/compiler.h"
@@ -24,16 +23,13 @@ void mp3_set_depth(mp3_reader *reader, mp3_depth depth, int limit) {
     reader->depth = depth;
     reader->top_hertz = limit;
     reader->decoder.limit = depth == MP3_MDCT ? BS_MIN(limit, MP3_LINES) : MP3_LINES;
-    reader->decoder.detail = depth == MP3_MDCT       ? MP3_LEFT_RIGHT
-                             : depth == MP3_REPACKED ? MP3_CHECK_ONLY
-                                                     : MP3_MAGNITUDES;
+    reader->decoder.detail = depth == MP3_REPACKED ? MP3_CHECK_ONLY : MP3_LEFT_RIGHT;
 }
 
-/* How many lines have their centres under a frequency; at least one. */
-static int lines_under(int hertz, const mp3_header *header) {
-    int rate = mp3_sample_rates[header->rate_index];
-    int lines = (4 * MP3_LINES * BS_MIN(hertz, rate / 2) + rate - 1) / (2 * rate);
-    return BS_MAX(lines, 1);
+static void empty_queue(mp3_reader *reader) {
+    if (reader->queue.frame_count)
+        reader->damaged_frames += mp3_empty_queue(reader->decoder.avx2, &reader->queue,
+                                                  reader->decoder.tables, reader->reservoir.bytes);
 }
 
 /* Read a Layer III frame as deep as was asked. */
@@ -48,11 +44,12 @@ static void read_frame(mp3_reader *reader, frame *f, int length) {
         reader->reservoir.size = 0;
         return;
     }
+    if (mp3_reservoir_is_full(&reader->reservoir, length - header->main_start)) empty_queue(reader);
     /* Frames whose reservoir was never there are silent, but not damaged: recordings start so. */
     f->main_data = mp3_reservoir_add(&reader->reservoir, f->bytes + header->main_start,
                                      length - header->main_start, f->side.main_data_begin);
     f->intact &= f->main_data != NULL;
-    if (!f->intact) return;
+    if (!f->intact || reader->depth == MP3_ENERGIES) return;
     f->intact = mp3_decode_main_data(&reader->decoder, header, &f->side, f->main_data);
     reader->damaged_frames += !f->intact;
 }
@@ -76,15 +73,17 @@ static size_t write_granule(const mp3_reader *reader, const frame *f, int gr, ui
     return sizeof info + 2 * line_bytes;
 }
 
-static size_t write_energies(mp3_reader *reader, const frame *f, int gr, uint8_t *out) {
-    const mp3_decoder *decoder = &reader->decoder;
-    size_t size = (size_t)decoder->limit * sizeof(float);
-    if (f->intact)
-        mp3_add_energies(decoder->avx2, f->side.granule[gr], f->header->channels,
-                         decoder->lines[gr][0], decoder->lines[gr][1], decoder->limit,
-                         reader->last_energies);
-    memcpy(out, reader->last_energies, size);
-    return size;
+static size_t write_energies(mp3_reader *reader, const frame *f, float *out) {
+    const uint8_t *data = reader->reservoir.bytes;
+    int granules = 2 - f->header->lsf, lines = mp3_lines_under(reader->top_hertz, f->header);
+    if (!f->intact) {
+        empty_queue(reader);
+        mp3_repeat_energies(&reader->queue, granules, lines, out);
+    } else if (mp3_queue_frame(&reader->queue, reader->decoder.tables, f->header, &f->side, data,
+                               (size_t)(f->main_data - data), lines, out)) {
+        empty_queue(reader);
+    }
+    return (size_t)(granules * lines) * sizeof(float);
 }
 
 /* `bytes` is NULL, and `length` 0, for a lost frame. */
@@ -101,7 +100,6 @@ static void write_frame(mp3_reader *reader, const mp3_header *header, const uint
         return;
     }
     if (reader->depth == MP3_FRAMES) return;
-    if (reader->depth == MP3_ENERGIES) reader->decoder.limit = lines_under(reader->top_hertz, header);
 
     frame f;
     f.header = header;
@@ -114,11 +112,12 @@ static void write_frame(mp3_reader *reader, const mp3_header *header, const uint
         block->size += (size_t)mp3_repacked_size(header);
         return;
     }
-    for (int gr = 0; gr < 2 - header->lsf; gr++) {
-        out = block->bytes + block->size;
-        block->size += reader->depth == MP3_ENERGIES ? write_energies(reader, &f, gr, out)
-                                                    : write_granule(reader, &f, gr, out);
+    if (reader->depth == MP3_ENERGIES) {
+        block->size += write_energies(reader, &f, (float *)(void *)out);
+        return;
     }
+    for (int gr = 0; gr < 2 - header->lsf; gr++)
+        block->size += write_granule(reader, &f, gr, block->bytes + block->size);
 }
 
 static bool has_room(const mp3_block *block, const mp3_header *header) {
@@ -129,7 +128,7 @@ static bool has_room(const mp3_block *block, const mp3_header *header) {
             format->rate_index == header->rate_index && format->channels == header->channels);
 }
 
-mp3_status mp3_read(mp3_reader *reader, mp3_input *input, mp3_block *block) {
+static mp3_status read_frames(mp3_reader *reader, mp3_input *input, mp3_block *block) {
     if (!reader->frames) reader->lost_frames = 0; /* there is no frame yet to pattern them on */
     for (; reader->lost_frames > 0; reader->lost_frames--) {
         if (!has_room(block, &reader->previous)) return MP3_BLOCK_FULL;
@@ -150,4 +149,10 @@ mp3_status mp3_read(mp3_reader *reader, mp3_input *input, mp3_block *block) {
         reader->frame_bytes += length;
         reader->cut_frames += length < header->size;
     }
+}
+
+mp3_status mp3_read(mp3_reader *reader, mp3_input *input, mp3_block *block) {
+    mp3_status status = read_frames(reader, input, block);
+    empty_queue(reader);
+    return status;
 }

@@ -2,7 +2,7 @@
 #ifndef MP3_READER_H
 #define MP3_READER_H
 
-#include "main_data.h"
+#include "energies.h"
 #include "reservoir.h"
 #include "sync.h"
 
@@ -33,10 +33,10 @@ typedef struct {
     int64_t lost_frames; /* set by the caller on MP3_LOCKED: stand-ins to put before the frame */
     int64_t frames, frame_bytes, damaged_frames, cut_frames;
     bool variable_bitrate;
-    bool intact; /* whether the latest frame could be read as deep as was asked */
+    bool intact; /* whether the latest frame could be read; not kept at MP3_ENERGIES */
     mp3_reservoir reservoir;
     mp3_decoder decoder;
-    float last_energies[MP3_LINES]; /* repeated through damage, so that it is no onset */
+    mp3_energy_queue queue; /* empty between reads */
 } mp3_reader;
 
 void mp3_init_reader(mp3_reader *reader, const mp3_tables *tables, bool avx2);

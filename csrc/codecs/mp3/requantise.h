@@ -4,9 +4,10 @@
 
 #include "scalefactors.h"
 
-enum { MP3_GAIN_STEPS = 512, MP3_REQUANTISE_SLACK = 8 };
+enum { MP3_GAIN_STEPS = 512, MP3_REQUANTISE_SLACK = MP3_STEP_LINES };
 
-void mp3_init_gains(float gains[MP3_GAIN_STEPS]);
+/* The gains of lines, and for energies their squares by the number of channels less one. */
+void mp3_init_gains(float gains[MP3_GAIN_STEPS], float energy_gains[2][MP3_GAIN_STEPS]);
 
 /* out[0 .. count) = values * gain. Both arrays have MP3_REQUANTISE_SLACK floats to spare, which
  * may be read or overwritten. */

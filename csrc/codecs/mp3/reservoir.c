@@ -5,7 +5,7 @@
 const uint8_t *mp3_reservoir_add(mp3_reservoir *reservoir, const uint8_t *slot, int size,
                                  int main_data_begin) {
     uint8_t *bytes = reservoir->bytes;
-    if (reservoir->size + size > MP3_RESERVOIR_BYTES) {
+    if (mp3_reservoir_is_full(reservoir, size)) {
         memmove(bytes, bytes + reservoir->size - MP3_RESERVOIR_REACH, MP3_RESERVOIR_REACH);
         reservoir->size = MP3_RESERVOIR_REACH;
     }

@@ -6,7 +6,7 @@
 
 enum {
     MP3_RESERVOIR_REACH = 511,
-    MP3_RESERVOIR_BYTES = 8192,
+    MP3_RESERVOIR_BYTES = 16384,
     /* The Huffman loop checks its bounds afterwards: 288 pairs of 47 bits may run over. */
     MP3_RESERVOIR_SLACK = 2048,
 };
@@ -15,6 +15,11 @@ typedef struct {
     int size;
     uint8_t bytes[MP3_RESERVOIR_BYTES + MP3_RESERVOIR_SLACK];
 } mp3_reservoir;
+
+/* Whether a slot of `size` bytes would move the bytes that are there. */
+static inline bool mp3_reservoir_is_full(const mp3_reservoir *reservoir, int size) {
+    return reservoir->size + size > MP3_RESERVOIR_BYTES;
+}
 
 /* Append a frame's slot. Returns the start of its main data, or NULL if that never arrived. */
 const uint8_t *mp3_reservoir_add(mp3_reservoir *reservoir, const uint8_t *slot, int size,

@@ -19,6 +19,12 @@ void mp3_init_layout(mp3_band_layout *layout, int rate_index, int kind) {
     }
     layout->edges[count] = MP3_LINES;
     layout->count = count;
+
+    int step = 0;
+    for (int band = 0; band < count; band++)
+        for (int line = layout->edges[band]; line < layout->edges[band + 1]; line += MP3_STEP_LINES)
+            layout->steps[step++] = (mp3_band_step){(uint16_t)line, (uint16_t)band};
+    layout->steps[step].line = MP3_LINES;
 }
 
 /* In MPEG-2, scalefac_compress packs the four lengths in one of six mixed radixes. */
@@ -39,6 +45,8 @@ static int unpack_lsf(unsigned packed, bool intensity, unsigned slen[4]) {
     return scheme;
 }
 
+static const uint8_t mpeg1_partitions[3][4] = {{6, 5, 5, 5}, {9, 9, 9, 9}, {8, 9, 9, 9}};
+
 enum { PER_LOAD = 9 }; /* scalefactors of up to 5 bits */
 
 BS_INLINE void unpack(uint64_t word, unsigned bits, unsigned count, uint8_t *restrict values) {
@@ -47,12 +55,31 @@ BS_INLINE void unpack(uint64_t word, unsigned bits, unsigned count, uint8_t *res
     for (; count--; word >>= bits) values[count] = (uint8_t)(word & mask);
 }
 
+/* Nearly every granule is of this kind, and with constant counts its loops unroll. */
+static size_t read_mpeg1_long(const uint8_t *data, size_t position, const mp3_channel_info *info,
+                              unsigned scfsi, uint8_t *values) {
+    BS_UNROLL
+    for (unsigned part = 0; part < 4; part++) {
+        unsigned count = mpeg1_partitions[MP3_LONG_LAYOUT][part];
+        unsigned bits = (part < 2 ? mp3_slen1 : mp3_slen2)[info->scalefac_compress];
+        if (!(scfsi & 8u >> part)) {
+            unpack(mp3_peek(data, position), bits, count, values);
+            position += count * bits;
+        }
+        values += count;
+    }
+    memset(values, 0, 3); /* the top band has no scalefactor */
+    return position;
+}
+
 size_t mp3_read_scalefactors(const uint8_t *data, size_t position, const mp3_header *header,
                              const mp3_channel_info *info, int channel, unsigned scfsi,
                              mp3_scalefactors *out) {
-    static const uint8_t mpeg1_partitions[3][4] = {{6, 5, 5, 5}, {9, 9, 9, 9}, {8, 9, 9, 9}};
     int kind = mp3_layout_kind(info);
     bool intensity = channel && header->joint & MP3_INTENSITY;
+    if (kind == MP3_LONG_LAYOUT && !header->lsf && !intensity)
+        return read_mpeg1_long(data, position, info, scfsi, out->values);
+
     const uint8_t *partitions = mpeg1_partitions[kind];
     unsigned slen[4];
     if (header->lsf) {

@@ -1,0 +1,36 @@
+/* See linbits.h. */
+
+/* The cube times the reciprocal cube root, which two of Newton's steps find. A table would need a
+ * load for each lane. */
+BS_VECTOR vf BS_V(power83)(vi values) {
+    vf x = vf_from_vi(values), third = vf_mul(x, vf_set(1 / 3.0f));
+    vi guess = vi_truncate(vf_mul(vf_from_vi(vi_from_bits(x)), vf_set(1 / 3.0f)));
+    vf root = vf_from_bits(vi_sub(vi_set(INVERSE_CUBE_ROOT_BITS), guess));
+    for (int step = 0; step < 2; step++)
+        root = vf_mul(root, vf_sub_product(vf_set(4 / 3.0f), vf_mul(third, root), vf_mul(root, root)));
+    return vf_mul(vf_mul(x, x), vf_mul(x, root));
+}
+
+/* All ones where a value is over `bound`. */
+BS_VECTOR vi BS_V(is_over)(vi values, int bound) {
+    return vi_shift_right(vi_sub(vi_set(bound), values), 31);
+}
+
+BS_VECTOR vi BS_V(choose)(vi mask, vi yes, vi no) { return vi_xor(no, vi_and(mask, vi_xor(yes, no))); }
+
+BS_VECTOR void BS_V(mp3_linbits_energies)(const int32_t *tails, const uint8_t *xy, int linbits,
+                                          int count, float *energies) {
+    vi mask = vi_set((1 << linbits) - 1);
+    for (int i = 0; i < count; i += VF_LANES) {
+        vi both = vi_load_u8(xy + i), x = vi_shift_right(both, 4), y = vi_and(both, vi_set(15));
+        vi x_escapes = BS_V(is_over)(x, MP3_ESCAPE - 1), y_escapes = BS_V(is_over)(y, MP3_ESCAPE - 1);
+        /* From the end: y's sign, its linbits, x's sign, its linbits; each only if it is there. */
+        vi y_bits = vi_shift_right(vi_load(tails + i), 1);
+        vi x_bits = BS_V(choose)(BS_V(is_over)(y, 0), vi_shift_right(y_bits, 1), y_bits);
+        x_bits = BS_V(choose)(y_escapes, vi_shift_right(x_bits, linbits), x_bits);
+        vf first = BS_V(power83)(vi_add(x, vi_and(x_escapes, vi_and(x_bits, mask))));
+        vf second = BS_V(power83)(vi_add(y, vi_and(y_escapes, vi_and(y_bits, mask))));
+        vf_store(energies + 2 * i, vf_zip_low(first, second));
+        vf_store(energies + 2 * i + VF_LANES, vf_zip_high(first, second));
+    }
+}
