@@ -20,3 +20,11 @@ def check_format(name: str, rate: float, channels: int) -> None:
         raise LimitError(f"{name}: {channels} channels, over the limit of {limits.MAX_CHANNELS}")
     if channels < 1:
         raise FormatError(f"{name}: has no channels")
+
+
+def check_breaks(name: str, count: int) -> None:
+    if count > limits.MAX_BREAKS:
+        raise LimitError(
+            f"{name}: more than the limit of {limits.MAX_BREAKS:,} tags, "
+            "holes and changes of format"
+        )

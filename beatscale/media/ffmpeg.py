@@ -4,19 +4,25 @@ from __future__ import annotations
 
 import contextlib
 import io
-import math
+import itertools
+import os
 from collections.abc import Iterator
-from typing import Any
+from typing import IO, Any
 
 import av
-import numpy as np
 
-from ..core.arrays import Floats
+from ..core import limits
 from ..errors import FormatError
-from .checks import check_duration, check_format
-from .pcm import BLOCK_VALUES, LEAD_IN_SECONDS, PcmBlock, tame, to_stereo
-from .sniff import Media
+from .av_clock import find_holes
+from .av_frames import Gathered
+from .av_track import SHORT_SECONDS, Track
+from .checks import check_format
+from .mending import is_in_fragments, skip_broken_fragments
+from .pcm import PcmBlock, tame
+from .sniff import MP4, Media
 from .source import Window
+from .timeline import Timeline, late_audio_warnings
+from .walked import WalkingDecoder
 
 # Formats that name other files or addresses, and MP3, which our reader has found none of.
 _REFUSED = {"hls", "applehttp", "dash", "concat", "imf", "sdp", "rtp", "rtsp", "vobsub", "mp3"}
@@ -24,82 +30,87 @@ _OPTIONS = {
     "protocol_whitelist": "none",  # no protocol has this name, so nothing further can be opened
     "format_whitelist": ",".join(sorted(set(av.formats_available) - _REFUSED)),
 }
+_NOT_DEFAULT = "this PyAV is too old to tell which audio stream is the default; read the first"
 
 
-def _to_floats(frame: Any) -> Floats:
-    """[sample, channel]"""
-    array = frame.to_ndarray()
-    array = array.T if frame.format.is_planar else array.reshape(frame.samples, -1)
-    if array.dtype.kind == "f":
-        return np.asarray(array, np.float32)
-    half = np.float32(2.0 ** (8 * array.itemsize - 1))
-    return np.asarray(array.astype(np.float32) / half - (array.dtype.kind == "u"), np.float32)
+class FFmpegDecoder(WalkingDecoder):
+    """`what` says what the media is, for errors."""
 
-
-class FFmpegDecoder:
     def __init__(self, media: Media, what: str) -> None:
         self._media, self._what = media, what
-        self.warnings: list[str] = []
+        source, start = media.source, media.start
+        self._in_fragments = media.format == MP4 and is_in_fragments(source, start)
+        self._patches = skip_broken_fragments(source, start) if self._in_fragments else {}
         with self._open() as container:
-            self.duration = max(container.duration or 0, 0) / av.time_base
-        check_duration(media.source.name, self.duration)
+            stated = max(container.duration or 0, 0) / av.time_base
+        super().__init__(media, stated)
+
+    def _file(self) -> IO[bytes]:
+        source, start = self._media.source, self._media.start
+        if start or self._patches or (descriptor := source.descriptor()) is None:
+            return io.BufferedReader(Window(source, start, self._patches))
+        # FFmpeg's reads then run no Python, in which a Ctrl-C would be raised and lost.
+        os.lseek(descriptor, 0, os.SEEK_SET)
+        return io.FileIO(descriptor, closefd=False)
 
     @contextlib.contextmanager
     def _open(self) -> Iterator[Any]:
-        file = io.BufferedReader(Window(self._media.source, self._media.start))
         name = self._media.source.name
-        try:
-            container = av.open(file, "r", container_options=_OPTIONS, metadata_errors="ignore")
-        except (av.FFmpegError, OSError, ValueError) as error:
-            raise FormatError(f"{name}: {self._what}, and FFmpeg cannot read it") from error
-        with container:
-            if not container.streams.audio:
-                raise FormatError(f"{name}: is {container.format.long_name}, with no audio")
-            yield container
+        with self._file() as file:
+            try:
+                container = av.open(file, "r", container_options=_OPTIONS, metadata_errors="ignore")
+            except (av.FFmpegError, OSError, ValueError) as error:
+                raise FormatError(f"{name}: {self._what}, and FFmpeg cannot read it") from error
+            with container:
+                if not container.streams.audio:
+                    raise FormatError(f"{name}: is {container.format.long_name}, with no audio")
+                yield container
 
-    def estimated_duration(self) -> float:
-        return self.duration or self._media.source.size / 16_000
-
-    def _frames(self, container: Any) -> Iterator[Any]:
-        damaged = 0
-        try:
-            for packet in container.demux(audio=0):
-                try:
-                    yield from packet.decode()
-                except av.FFmpegError:
-                    damaged += 1
-        except (av.FFmpegError, ValueError, IndexError):
-            self.warnings.append("the file is cut short or damaged")
-        if damaged:
-            self.warnings.append(f"skipped damaged packets: {damaged}")
-
-    def blocks(self, start: float, stop: float, top_hertz: float = math.inf) -> Iterator[PcmBlock]:
-        name, time, first = self._media.source.name, 0.0, 0.0
-        parts: list[Floats] = []
-        shape = (0, 0)
-
-        def gathered() -> Iterator[PcmBlock]:
-            if parts:
-                samples = tame(np.concatenate(parts), self.warnings)
-                yield PcmBlock(to_stereo(samples), shape[0], first)
-                parts.clear()
-
+    def _measure(self, timeline: Timeline) -> None:
         with self._open() as container:
-            for frame in self._frames(container):
-                check_format(name, frame.sample_rate, len(frame.layout.channels))
-                check_duration(name, time)
-                if time > stop + LEAD_IN_SECONDS and self.duration:
-                    break
-                if start - LEAD_IN_SECONDS <= time <= stop + LEAD_IN_SECONDS and frame.samples:
-                    samples = _to_floats(frame)
-                    full = len(parts) * samples.size >= BLOCK_VALUES
-                    if full or shape != (frame.sample_rate, samples.shape[1]):
-                        yield from gathered()
-                    shape, first = (frame.sample_rate, samples.shape[1]), first if parts else time
-                    parts.append(samples)
-                time += frame.samples / frame.sample_rate
-            else:
-                self.duration = time
-        if not time:
-            raise FormatError(f"{name}: {self._what}, and FFmpeg decodes no audio from it")
-        yield from gathered()
+            Track(container, self._media, self._in_fragments).count_rest(timeline)
+
+    def _walk(self, timeline: Timeline) -> Iterator[PcmBlock]:
+        with self._open() as container:
+            track = Track(container, self._media, self._in_fragments)
+            if track.may_not_be_default:
+                timeline.warnings.append(_NOT_DEFAULT)
+            yield from self._play(track, timeline)
+        if not timeline.time:
+            raise FormatError(f"{self._name}: {self._what}, and FFmpeg decodes no audio from it")
+
+    def _play(self, track: Track, timeline: Timeline) -> Iterator[PcmBlock]:
+        gathered, decoded = None, track.decode()
+        wanted = itertools.takewhile(lambda _: not timeline.past_window, decoded)
+        for lost, item in find_holes(wanted, track.start, track.jitter):
+            if gathered is None or lost is not None or not gathered.takes(item.frame):
+                if gathered:
+                    yield from _played(gathered, timeline)
+                elif (video := track.video_start) is not None and item.stamp is not None:
+                    timeline.warnings += late_audio_warnings(item.stamp - (lost or 0) - video)
+                gathered = Gathered(item.frame)
+                check_format(self._name, gathered.rate, gathered.channels)
+                if lost is not None:
+                    yield from timeline.hole(lost, gathered.rate, item.bytes_before)
+                    if lost > 0 and not track.stamped:  # FFmpeg may have passed over more
+                        timeline.unmeasured_hole()
+            gathered.add(item.frame)
+        stopped_early = not track.ended
+        if gathered:
+            yield from _played(gathered, timeline)
+        if not stopped_early:
+            if track.broke_off or track.stamp < track.stated_end - SHORT_SECONDS:
+                timeline.cut_short()
+            return
+        timeline.skip(track.frame_seconds)  # of the frame that was decoded to no purpose
+        if 0 < (rest := track.stated_end - track.stamp) < limits.MAX_SECONDS - timeline.time:
+            timeline.skip(rest)
+        else:
+            track.count_rest(timeline)
+
+
+def _played(gathered: Gathered, timeline: Timeline) -> Iterator[PcmBlock]:
+    if timeline.wants(gathered.seconds):
+        yield from timeline.play(tame(gathered.stereo(), timeline.warnings), gathered.rate)
+    else:
+        timeline.skip(gathered.seconds)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -12,10 +12,15 @@ from numpy.typing import ArrayLike, NDArray
 from ..core.arrays import Floats
 from .checks import check_duration, check_format
 
-BLOCK_VALUES = 1 << 17
+BLOCK_VALUES = 1 << 17  # samples times channels in a block: half a megabyte, which a cache holds
+TYPICAL_BYTES_PER_SECOND = 16_000  # 128 kbit/s, for guessing a length that a file does not state
 LEAD_IN_SECONDS = 1.0  # decoded on either side of a window, so that its edges are no onsets
 _LOUDEST = 8.0  # far over full scale; anything beyond is damage
 NOT_FINITE = "some samples were NaN or infinite, and count as silence"
+
+
+class Unsupported(Exception):
+    """One decoder does not take the media, for the reason given. Another may."""
 
 
 class PcmBlock(NamedTuple):
@@ -25,7 +30,10 @@ class PcmBlock(NamedTuple):
 
 
 class Decoder(Protocol):
-    """`duration` and `warnings` are final once `blocks` has run out."""
+    """Each block starts where the last one ended. Audio that is lost comes as silence.
+
+    `duration` and `warnings` are final once `blocks` has run out.
+    """
 
     duration: float
     warnings: list[str]
@@ -51,9 +59,15 @@ def to_stereo(samples: Floats) -> Floats:
     """Fold [sample, channel] to two channels."""
     if samples.shape[1] == 2:
         return np.ascontiguousarray(samples)
-    stereo = np.zeros((len(samples), 2), np.float32)
-    for channel in range(max(samples.shape[1], 2)):
-        stereo[:, channel % 2] += samples[:, channel % samples.shape[1]]
+    return fold_channels(list(samples.T))
+
+
+def fold_channels(channels: Sequence[NDArray[Any]]) -> Floats:
+    """[sample, 2]. Mono goes to both sides; more channels go to the left and right in turn."""
+    stereo = np.empty((len(channels[0]), 2), np.float32)
+    stereo[:, 0], stereo[:, 1] = channels[0], channels[1 % len(channels)]
+    for index in range(2, len(channels)):
+        stereo[:, index % 2] += channels[index]
     return stereo
 
 

@@ -1,24 +1,36 @@
-"""Decoding through libsndfile: WAV, FLAC, Ogg and their kin."""
+"""Decoding through libsndfile: whole WAV files and their kin, and pieces of FLAC and Ogg."""
 
 from __future__ import annotations
 
+import contextlib
 import io
 import math
 import os
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import IO, Any
 
 import soundfile
 
+from ..core import limits
+from ..core.arrays import Floats
 from ..errors import FormatError
 from .checks import check_duration, check_format
-from .pcm import BLOCK_VALUES, LEAD_IN_SECONDS, PcmBlock, tame, to_stereo
+from .pcm import (
+    BLOCK_VALUES,
+    LEAD_IN_SECONDS,
+    TYPICAL_BYTES_PER_SECOND,
+    PcmBlock,
+    Unsupported,
+    tame,
+    to_stereo,
+)
 from .sniff import Media
 from .source import Window
+from .unfinished import repair
 
 _UNKNOWN_LENGTH = 1 << 62  # libsndfile reports SF_COUNT_MAX
-_PLACEHOLDER_SIZE = 0x7FFF0000  # and up: what programs put in a header that they write to a pipe
+_PLACEHOLDER_SIZE = 0x7F000000  # and up: what programs put in a header that they write to a pipe
 DESCRIPTORS_WORK = os.name != "nt"  # libsndfile's manual: not across different C runtimes
 
 DecoderError = soundfile.SoundFileError
@@ -33,6 +45,9 @@ class SoundFile(soundfile.SoundFile):  # type: ignore[misc]
         # Otherwise soundfile seeks after every read, which restarts a lossy decoder.
         return False
 
+    def can_seek(self) -> bool:
+        return bool(super().seekable())
+
 
 def read_blocks(file: Any, count: int) -> Iterator[Any]:
     step = BLOCK_VALUES // max(file.channels, 2)
@@ -41,53 +56,112 @@ def read_blocks(file: Any, count: int) -> Iterator[Any]:
         yield part
 
 
+def check_opens(header: bytes) -> None:
+    """Raises Unsupported if libsndfile refuses a file that starts so."""
+    try:
+        SoundFile(io.BytesIO(header)).close()
+    except DecoderError as error:
+        raise Unsupported(cause(error)) from error
+
+
+class Scratch(contextlib.AbstractContextManager["Scratch"]):
+    """A place for small files of our own making, from which libsndfile decodes them.
+
+    It reads them through a descriptor where it can. Its other way, calling back into Python, takes
+    the GIL and swallows Ctrl-C.
+    """
+
+    def __init__(self) -> None:
+        self._file: IO[bytes]
+        if not DESCRIPTORS_WORK:
+            self._file = io.BytesIO()
+        elif hasattr(os, "memfd_create"):
+            self._file = io.FileIO(os.memfd_create("beatscale"), "r+")
+        else:
+            import tempfile
+
+            self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def decode(self, parts: Iterable[bytes | memoryview], count: int) -> Iterator[Floats]:
+        """Up to `count` samples of the file that `parts` make up, as blocks of stereo."""
+        self._file.seek(0)
+        self._file.writelines(parts)
+        self._file.truncate()
+        self._file.seek(0)
+        with SoundFile(os.dup(self._file.fileno()) if DESCRIPTORS_WORK else self._file) as file:
+            yield from map(to_stereo, read_blocks(file, count))
+
+
 class FileDecoder:
-    """Raises DecoderError if libsndfile does not take the file."""
+    """Raises Unsupported if libsndfile does not take the file."""
 
     def __init__(self, media: Media) -> None:
-        self._media = media
-        with self._open() as file:
-            check_format(media.source.name, file.samplerate, file.channels)
-            self._frames, self._rate = file.frames, file.samplerate
-        known = 0 < self._frames < _UNKNOWN_LENGTH
-        self.duration = self._frames / self._rate if known else 0.0
+        self._media, self._repair = media, repair(media)
         self.warnings: list[str] = []
+        try:
+            with self._open() as file:
+                check_format(media.source.name, file.samplerate, file.channels)
+                self._rate = file.samplerate
+                self._frames = file.frames if self._holds_what_it_states(file) else _UNKNOWN_LENGTH
+        except DecoderError as error:
+            raise Unsupported(cause(error)) from error
+        self.duration = self._frames / self._rate if self._frames < _UNKNOWN_LENGTH else 0.0
         check_duration(media.source.name, self.duration)
 
     def _open(self) -> Any:
-        descriptor = None if self._media.start else self._media.source.descriptor()
+        source, start, patches = self._media.source, self._media.start, self._repair.patches
+        descriptor = None if start or patches else source.descriptor()
         if descriptor is None or not DESCRIPTORS_WORK:
-            return SoundFile(io.BufferedReader(Window(self._media.source, self._media.start)))
+            return SoundFile(io.BufferedReader(Window(source, start, patches)))
         # With a descriptor there are no callbacks into Python, and so no need for the GIL.
         os.lseek(descriptor, 0, os.SEEK_SET)
         return SoundFile(os.dup(descriptor))
 
+    def _holds_what_it_states(self, file: Any) -> bool:
+        """Only a length past the limit is checked, since the file would be refused for it."""
+        limit = int(limits.MAX_SECONDS * self._rate)
+        if file.frames <= limit or not file.can_seek():
+            return bool(file.frames <= max(limit, 8 * self._media.source.size))  # a bit a sample
+        with contextlib.suppress(DecoderError):
+            file.seek(limit)
+            return len(file.read(1, "float32")) == 1
+        return False
+
     def estimated_duration(self) -> float:
-        return self.duration or self._media.source.size / 16_000
+        return self.duration or self._media.source.size / TYPICAL_BYTES_PER_SECOND
 
     def blocks(self, start: float, stop: float, top_hertz: float = math.inf) -> Iterator[PcmBlock]:
-        name, rate = self._media.source.name, self._rate
-        done = int(min(max(start - LEAD_IN_SECONDS, 0), self.duration) * rate)
+        name, rate, known = self._media.source.name, self._rate, self._frames < _UNKNOWN_LENGTH
+        first = int(min(max(start - LEAD_IN_SECONDS, 0) * rate, self._frames))
         last = int(min((stop + LEAD_IN_SECONDS) * rate, self._frames))
+        # Where the length is unknown, only reading to the end tells it.
+        end, done, log = last if known else self._frames, 0, ""
+        self.warnings = list(self._repair.warnings)
         try:
             with self._open() as file:
-                if 0 < done < last:
-                    file.seek(done)
-                for part in read_blocks(file, last - done):
+                if first >= end:
+                    done = end
+                elif first and known and file.can_seek():  # GSM and some ADPCM cannot
+                    done = file.seek(first)
+                may_be_wild = file.subtype in ("FLOAT", "DOUBLE")
+                for part in read_blocks(file, end - done):
+                    offset, done = done, done + len(part)
                     check_duration(name, done / rate)
-                    yield PcmBlock(to_stereo(tame(part, self.warnings)), rate, done / rate)
-                    done += len(part)
+                    if len(part := part[max(first - offset, 0) : max(last - offset, 0)]):
+                        part = tame(part, self.warnings) if may_be_wild else part
+                        yield PcmBlock(to_stereo(part), rate, max(first, offset) / rate)
                 log = file.extra_info
         except DecoderError as error:
-            log = ""
             if not done:
-                raise FormatError(
-                    f"{name}: damaged {self._media.format}: {cause(error)}"
-                ) from error
-        if _log_says_cut(log) or (done < last and self.duration):
-            self.warnings.append(f"the file is cut short or damaged at {done / rate:.2f} s")
-        if done < last or not self.duration:
+                format = self._media.format
+                raise FormatError(f"{name}: damaged {format}: {cause(error)}") from error
+        if done < end:
             self.duration = done / rate
+        if _log_says_cut(log) or (done < end and known):
+            self.warnings.append(f"the file is cut short or damaged at {self.duration:.2f} s")
 
 
 def _log_says_cut(log: str) -> bool:

@@ -11,6 +11,7 @@ from .source import Source
 from .tag_spans import TagSkipper, audio_end
 
 UNKNOWN = "in no audio format that beatscale knows"
+MP4 = "MP4/M4A"
 _WAVE_MPEG_CODES = (0x50, 0x55)
 _MAX_WAVE_CHUNKS = 64  # real files have a handful before their data
 _HEAD_BYTES = 1024  # enough for every signature below
@@ -25,7 +26,7 @@ _LIBSNDFILE = [
     (rb"NIST_1A", "NIST SPHERE"),
 ]
 _FFMPEG = [
-    (rb"....ftyp", "MP4/M4A"),
+    (rb"....ftyp", MP4),
     (rb"\x1a\x45\xdf\xa3", "Matroska/WebM"),
     (rb"\x30\x26\xb2\x75\x8e\x66", "WMA"),
     (rb"RIFF....AVI ", "AVI"),

@@ -49,6 +49,16 @@ class Source:
     def peek(self, offset: int, count: int) -> bytes:
         return bytes(self.read(offset, count))
 
+    def peek_aside(self, offset: int, count: int) -> bytes:
+        """Like `peek`, but safe while a decoder reads from the descriptor."""
+        if (descriptor := self.descriptor()) is None:
+            return self.peek(offset, count)
+        position = os.lseek(descriptor, 0, os.SEEK_CUR)
+        try:
+            return self.peek(offset, count)
+        finally:
+            os.lseek(descriptor, position, os.SEEK_SET)
+
     def descriptor(self) -> int | None:
         """The operating system's handle on exactly these bytes, if there is one."""
         plain = isinstance(self._content, io.FileIO) and self._base == 0
@@ -56,10 +66,14 @@ class Source:
 
 
 class Window(io.RawIOBase):
-    """Part of a source as a file of its own, with no name from which a decoder could guess."""
+    """Part of a source as a file of its own, with no name from which a decoder could guess.
 
-    def __init__(self, source: Source, start: int) -> None:
+    `patches` are bytes to be read in place of the source's, by their offset in the source.
+    """
+
+    def __init__(self, source: Source, start: int, patches: dict[int, bytes] | None = None) -> None:
         self._source, self._start, self._position = source, start, 0
+        self._patches = patches or {}
 
     def readable(self) -> bool:
         return True
@@ -73,8 +87,13 @@ class Window(io.RawIOBase):
         return self._position
 
     def readinto(self, buffer: Any) -> int:
-        data = self._source.read(self._start + self._position, len(buffer))
+        offset = self._start + self._position
+        data = self._source.read(offset, len(buffer))
         buffer[: len(data)] = data
+        for place, patch in self._patches.items():
+            first, last = max(place, offset), min(place + len(patch), offset + len(data))
+            if first < last:
+                buffer[first - offset : last - offset] = patch[first - place : last - place]
         self._position += len(data)
         return len(data)
 
