@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from beets import plugins, ui
+from beets import config, plugins, ui, util
+from mediafile import MediaFile, UnreadableFileError
 
-_NO_EFFECT = ("hop_length", "trim")  # on a tempo
+# Arguments of librosa's beat_track that shape its beats, and leave the tempo much as it is.
+_IGNORED_HINTS = ("hop_length", "sparse", "tightness", "trim", "units")
 
 
 class BeatscalePlugin(plugins.BeetsPlugin):  # type: ignore[misc]
@@ -24,8 +26,10 @@ class BeatscalePlugin(plugins.BeetsPlugin):  # type: ignore[misc]
                 "detector": "auto",
             }
         )
+        self._unwritten: set[int] = set()  # the ids of imported items that we gave a bpm
         if self.config["auto"].get(bool):
             self.import_stages = [self._on_import]
+            self.register_listener("import_task_files", self._on_files_placed)
 
     def commands(self) -> list[Any]:
         command = ui.Subcommand("beatscale", help="find the tempo of items, and set their bpm")
@@ -36,10 +40,43 @@ class BeatscalePlugin(plugins.BeetsPlugin):  # type: ignore[misc]
         return [command]
 
     def _on_command(self, library: Any, flags: Any, query: list[str]) -> None:
-        self._fill(library.items(query), ui.should_write(), flags.force, flags.quiet)
+        for item in self._fill(library.items(query), flags.force, flags.quiet):
+            if ui.should_write():
+                item.try_write()
+            item.store()
 
     def _on_import(self, _session: Any, task: Any) -> None:
-        self._fill(task.imported_items(), write=False)  # the importer writes the files next
+        try:
+            for item in self._fill(task.imported_items()):
+                item.store()
+                self._unwritten.add(item.id)
+        except ui.UserError as error:  # a mistake in our settings must not stop an import
+            self._log.error("{0}", str(error).removeprefix("beatscale: "))
+
+    def _on_files_placed(self, task: Any, **_: Any) -> None:
+        """The importer writes no file that it takes as it is, so those still lack their bpm.
+
+        This waits until the files are in the library, so that copying leaves the originals alone.
+        """
+        for item in task.imported_items():
+            if item.id in self._unwritten and config["import"]["write"].get(bool):
+                self._write_bpm(item)
+            self._unwritten.discard(item.id)
+
+    def _write_bpm(self, item: Any) -> None:
+        """Unlike `item.write`, this leaves the file's other fields as they are."""
+        try:
+            file = MediaFile(util.syspath(item.path), id3v23=config["id3v23"].get(bool))
+            if file.bpm == item.bpm:
+                return
+            file.bpm = item.bpm
+            file.save()
+            item.mtime = item.current_mtime()
+        except (UnreadableFileError, OSError) as error:
+            self._log.error("cannot write the bpm of {0}: {1}", item, error)
+            return
+        plugins.send("after_write", item=item, path=item.path)
+        item.store()
 
     def _options(self) -> dict[str, Any]:
         from beatscale.batch import check_detect_options
@@ -47,7 +84,7 @@ class BeatscalePlugin(plugins.BeetsPlugin):  # type: ignore[misc]
 
         hints = self.config["beat_track_kwargs"].flatten()
         try:
-            options = tempo_options(**{k: v for k, v in hints.items() if k not in _NO_EFFECT})
+            options = tempo_options(**{k: v for k, v in hints.items() if k not in _IGNORED_HINTS})
             options["detector"] = self.config["detector"].as_str()
             check_detect_options(options)
         except (TypeError, ValueError) as error:
@@ -55,9 +92,10 @@ class BeatscalePlugin(plugins.BeetsPlugin):  # type: ignore[misc]
         return options
 
     def _fill(
-        self, items: Iterable[Any], write: bool, force: bool = False, quiet: bool = False
-    ) -> None:
-        # Here, so that other beets commands do not wait for NumPy.
+        self, items: Iterable[Any], force: bool = False, quiet: bool = False
+    ) -> Iterator[Any]:
+        """Yields the items that got a bpm, which is not yet stored."""
+        # Imported late, so that other beets commands do not wait for NumPy.
         from beatscale import detect_many
         from beatscale.errors import describe
 
@@ -77,6 +115,4 @@ class BeatscalePlugin(plugins.BeetsPlugin):  # type: ignore[misc]
             else:
                 item.bpm = round(result.tempo)
                 self._log.info("{0} gets a bpm of {1}", item, item.bpm)
-                if write:
-                    item.try_write()
-                item.store()
+                yield item

@@ -14,6 +14,7 @@ from ..errors import BeatscaleError, describe, printable
 from .common import complain
 
 COMMANDS = ("scan", "export", "tag", "eval", "plot", "click", "live", "conceal")
+_INTERRUPTED = 130  # the shell's exit status after Ctrl-C: 128 and the signal's number
 
 
 class _Parser(argparse.ArgumentParser):
@@ -22,8 +23,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _fail(error: Exception) -> int:
-    if isinstance(error, OSError) and error.filename is None:  # so it is standard output's
-        # Python would flush again on exit, and complain.
+    if isinstance(error, OSError) and error.filename is None:
+        # An error with no file name comes from standard output. That is pointed at the null
+        # device, since Python would flush it on exit and fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if not isinstance(error, BrokenPipeError):
             complain(f"cannot write the output: {describe(error)}")
@@ -55,5 +57,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(error)
     except KeyboardInterrupt:
         if argv is None:  # a normal exit would wait for the files that threads are working on
-            os._exit(130)
-        return 130
+            os._exit(_INTERRUPTED)
+        return _INTERRUPTED

@@ -27,7 +27,8 @@ examples:
 
 _MUSIC_GAIN = 0.5  # leaves room for the clicks
 _CLICKS = ((1000, 0.3), (1600, 0.5))  # Hz and level: on a beat, and on a downbeat
-_CLICK_SECONDS = 0.05
+_CLICK_SECONDS = 0.05  # by then it has died away
+_DECAY_SECONDS = 0.01  # short, so that the ear can place it
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _from_zero(blocks: Iterable[PcmBlock], rate: int) -> Iterator[tuple[int, Floats]]:
-    """Each block's first sample's number, and its samples, at one rate and from time 0 on."""
+    """The blocks at one rate and from time 0 on, each with the number of its first sample."""
     done = 0
     for samples, own_rate, start in blocks:
         stop = round((start + len(samples) / own_rate) * rate)
@@ -47,7 +48,8 @@ def _from_zero(blocks: Iterable[PcmBlock], rate: int) -> Iterator[tuple[int, Flo
 
 def _with_clicks(blocks: Iterable[PcmBlock], rate: int, result: Result) -> Iterator[Floats]:
     time = np.arange(int(_CLICK_SECONDS * rate)) / rate
-    sounds = [level * np.sin(2 * np.pi * hz * time) * np.exp(-time / 0.01) for hz, level in _CLICKS]
+    decay = np.exp(-time / _DECAY_SECONDS)
+    sounds = [level * np.sin(2 * np.pi * hz * time) * decay for hz, level in _CLICKS]
     starts = np.rint(result.beats * rate).astype(np.int64)
     for first, samples in _from_zero(blocks, rate):
         mix = _MUSIC_GAIN * samples

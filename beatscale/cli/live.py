@@ -20,7 +20,7 @@ examples:
 
 _CHUNK_BYTES = 1 << 14
 _PACED_BYTES = 24  # the smallest frame, so that no chunk completes two
-_SEARCH_BYTES = 64 << 20  # with no frame in so many, it is another kind of stream
+_SEARCH_BYTES = 64 << 20  # a stream with no frame in this many bytes is not an MP3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -24,6 +24,8 @@ examples:
 _ALL = "all"
 _COLOURS = ("#1f77b4", "#2a9d5c", "#8c56b5")
 _MOST_NUMBERS = 80  # beats whose positions fit across the picture
+_LEAST_BPM_SPAN = 10  # on a narrower axis, jitter would look like a change of tempo
+_LEAST_SECONDS = 0.1  # the time axis needs a length even where there is no audio
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,7 +60,7 @@ def _draw_tempo(axes: Any, results: list[Result]) -> None:
             edges = [*(segment.start for segment in result.segments), result.beats[-1]]
             axes.stairs([s.bpm for s in result.segments], edges, baseline=None, color=colour)
     low, high = axes.get_ylim()
-    margin = max(10 - (high - low), 0) / 2  # or jitter would look like a change of tempo
+    margin = max(_LEAST_BPM_SPAN - (high - low), 0) / 2
     axes.set_title("tempo from beat to beat, and of the grid", loc="left", fontsize=10)
     axes.set(ylim=(max(low - margin, 0), high + margin), ylabel="BPM", xlabel="seconds")
 
@@ -81,12 +83,12 @@ def run(arguments: argparse.Namespace) -> bool:
     common.warn(arguments.file, results[0])
     _draw_tempo(last, results)
     stop = min(arguments.start + (arguments.duration or np.inf), results[0].duration)
-    last.set_xlim(arguments.start, max(stop, arguments.start + 0.1))
+    last.set_xlim(arguments.start, max(stop, arguments.start + _LEAST_SECONDS))
     figure.suptitle(printable(Path(arguments.file).name), parse_math=False)
     figure.legend(
         *rows[0].get_legend_handles_labels(), loc="upper right", ncols=3, frameon=False, fontsize=9
     )
     with common.open_output(output) as out, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # of the name, which the font lacks
+        warnings.filterwarnings("ignore", "Glyph")  # the font may lack letters of the file's name
         figure.savefig(out, format=kind, dpi=100)
     return True

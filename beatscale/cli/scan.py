@@ -5,19 +5,20 @@ from __future__ import annotations
 import argparse
 import contextlib
 import itertools
+import os
 import sqlite3
 import sys
-from collections.abc import Iterator
-from concurrent.futures import Executor
 from pathlib import Path
 from typing import IO, Any
 
 from tqdm import tqdm
 
 from ..batch import check_detect_options, check_workers, detect_many
-from ..errors import BeatscaleError, describe, printable
+from ..core.options import number
+from ..errors import BeatscaleError, printable
 from ..result import Result
 from ..scan.catalogue import Catalogue
+from ..scan.cluster import TIMEOUT_SECONDS, ClusterError, connect
 from ..scan.journal import resume
 from ..scan.lines import make_line
 from .common import add_detect_options, complain, detect_options, import_extra
@@ -30,7 +31,9 @@ examples:
 
 exit status: 0 all files were analysed, 1 some were not, 2 wrong usage"""
 
-_CONNECT_SECONDS = 10
+_TIMEOUT_RANGE = (0.1, 7 * 24 * 3600)  # seconds; workers can wait for days in a batch queue
+_SUFFIXES_SHOWN = 20  # in the summary; a collection has about ten kinds of other file
+_RATE_SMOOTHING = 0.05  # the weight of the newest step in the rate shown; files differ in length
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,25 +42,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", help="resumed if it exists; default: standard output")
     add("--workers", type=int, metavar="N", help="default: one for each core")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster (the dask extra)")
+    add(
+        "--cluster-timeout",
+        type=float,
+        default=TIMEOUT_SECONDS,
+        metavar="SECONDS",
+        help="give up on a cluster that is silent or has no workers; default: %(default)g",
+    )
     add_detect_options(parser)
-
-
-@contextlib.contextmanager
-def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
-    distributed = import_extra("distributed", "dask")
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise BeatscaleError(
-            f"{printable(address)}: no Dask scheduler: {describe(error)}"
-        ) from None
-    with client:
-        try:
-            yield client.get_executor(pure=False), sum(client.nthreads().values())
-        except Exception:
-            if client.status == "running":
-                raise
-            raise BeatscaleError(f"{printable(address)}: lost the Dask scheduler") from None
 
 
 def _append(out: IO[bytes], line: bytes, name: str | None) -> None:
@@ -70,13 +62,25 @@ def _append(out: IO[bytes], line: bytes, name: str | None) -> None:
         raise
 
 
+def _report_passed_over(catalogue: Catalogue) -> None:
+    total, commonest = catalogue.passed_over(_SUFFIXES_SHOWN)
+    parts = [f"{n} {printable(suffix) or 'with no suffix'}" for suffix, n in commonest.items()]
+    if rest := total - sum(commonest.values()):
+        parts.append(f"{rest} with other suffixes")
+    if total:
+        complain(f"passed over {total} file{'s' * (total > 1)}: {', '.join(parts)}")
+
+
 def _scan(
     arguments: argparse.Namespace, options: dict[str, Any], stack: contextlib.ExitStack
 ) -> bool:
     executor, workers = None, check_workers(arguments.workers)
     if arguments.scheduler:
-        executor, threads = stack.enter_context(_cluster(arguments.scheduler))
-        workers = arguments.workers or max(threads, workers)
+        distributed = import_extra("distributed", "dask")
+        executor = stack.enter_context(
+            connect(distributed, arguments.scheduler, arguments.cluster_timeout)
+        )
+        workers = arguments.workers or max(executor.threads(), workers)
     catalogue = stack.enter_context(contextlib.closing(Catalogue()))
     catalogue.walk(arguments.roots)
     name = None if arguments.output == "-" else arguments.output
@@ -85,7 +89,7 @@ def _scan(
         out, failures = stack.enter_context(resume(Path(name), catalogue, options))
     done, waiting = catalogue.count(True), catalogue.count(False)
 
-    # A cluster's workers are sent plain paths.
+    # `detect_many` takes and yields bare paths, so the entries are paired with them again.
     entries, copies = itertools.tee(catalogue.waiting())
     found = detect_many((e.path for e in copies), workers=workers, executor=executor, **options)
     stack.callback(found.close)
@@ -93,24 +97,36 @@ def _scan(
         ((entry, entry.error or "") for entry in catalogue.unreadable()),
         ((entry, outcome) for (_, outcome), entry in zip(found, entries, strict=True)),
     )
-    hidden = not sys.stderr.isatty() or out.isatty()
+    hidden, unseen = not sys.stderr.isatty() or out.isatty(), 0
     with tqdm(
-        total=done + waiting, initial=done, unit="file", smoothing=0.05, disable=hidden
+        total=done + waiting, initial=done, unit="file", smoothing=_RATE_SMOOTHING, disable=hidden
     ) as bar:
         for entry, outcome in outcomes:
-            _append(out, make_line(entry, options, outcome), name)
-            failures += not isinstance(outcome, Result)
+            if isinstance(outcome, ClusterError):
+                raise outcome
+            if executor and isinstance(outcome, OSError) and os.access(entry.path, os.R_OK):
+                unseen += 1  # the file is sound, so it gets no line
+            else:
+                _append(out, make_line(entry, options, outcome), name)
+                failures += not isinstance(outcome, Result)
             bar.update()
+    _report_passed_over(catalogue)
+    if unseen:
+        complain(
+            f"the Dask workers could not open {unseen} of {done + waiting} files; "
+            "they must see them under the same paths"
+        )
     if failures:
         complain(f'{failures} of {done + waiting} files failed; their lines have an "error"')
     elif not done + waiting:
         complain("found no audio files")
-    return not failures
+    return not failures and not unseen
 
 
 def run(arguments: argparse.Namespace) -> bool:
     options = detect_options(arguments)
     check_detect_options(options)
+    number("--cluster-timeout", arguments.cluster_timeout, *_TIMEOUT_RANGE)
     for root in arguments.roots:
         Path(root).stat()  # a mistyped folder is no line of the scan
     try:

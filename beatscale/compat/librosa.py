@@ -59,5 +59,5 @@ def beat_track(
     frames = np.unique(np.rint(result.beats * sr / hop).astype(int).clip(0, len(samples) // hop))
     if not sparse:
         return tempo, np.isin(np.arange(len(samples) // hop + 1), frames)
-    # librosa's units all lie on the frames, and programs convert between them.
+    # As in librosa, samples and times are rounded to its frames, so the units convert exactly.
     return tempo, {"frames": frames, "samples": frames * hop, "time": frames * hop / sr}[units]

@@ -8,8 +8,11 @@ import numpy as np
 
 from ..core.options import number
 
-START_BPM, TIGHTNESS = 120.0, 100
-_REACH = 1.5  # a little over half an octave, so that some metrical level is always inside
+START_BPM, TIGHTNESS = 120.0, 100  # librosa's defaults
+# The factor by which the tempo may differ from `start_bpm`. It is over the square root of 2, so
+# that the range always holds the true tempo, or a half or a double of it.
+_REACH = 1.5
+_START_BPM_RANGE = (15, 400)  # with that factor, it stays inside the tempi that `detect` takes
 
 
 def tempo_options(
@@ -30,5 +33,5 @@ def tempo_options(
             raise ValueError(f"beatscale cannot honour {name}: {reason}")
     if bpm is not None:
         return {"bpm": np.asarray(bpm).item()}
-    guess = number("start_bpm", np.asarray(start_bpm).item(), 15, 400)
+    guess = number("start_bpm", np.asarray(start_bpm).item(), *_START_BPM_RANGE)
     return {} if guess == START_BPM else {"min_bpm": guess / _REACH, "max_bpm": guess * _REACH}

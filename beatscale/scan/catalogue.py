@@ -3,29 +3,23 @@
 from __future__ import annotations
 
 import os
-import re
 import sqlite3
 import stat
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ..codecs.audio import find_audio
-from ..errors import BeatscaleError, describe, printable
+from ..errors import describe, printable
 from ..media.atomic import PREFIX
-from ..media.sniff import UNKNOWN
-from ..media.source import open_source
+from .selection import has_audio_suffix, holds_only_audio
 
-_SUFFIXES = re.compile(
-    r"\.(mp[123a]|wav|flac|og[ga]|opus|aif[fc]?|caf|au|aac|m4[ab]|wma|mka|ape|wv|mpc|tta|dsf|dff)$",
-    re.I,
-)
-_AUDIO_HEADS = re.compile(rb"ID3|\xff[\xe0-\xff]|fLaC|OggS|RIFF....WAVE|FORM....AIF", re.DOTALL)
+_LONGEST_SUFFIX = 12  # characters; after a dot that is further from the end comes part of the name
 _SHADOWS = ("._", PREFIX)  # macOS's resource forks, and our own temporary files
 _SCHEMA = """
     CREATE TABLE files (path BLOB PRIMARY KEY, size, mtime_ns, error, done DEFAULT 0) WITHOUT ROWID;
     CREATE TABLE folders (linked, path BLOB, PRIMARY KEY (linked, path)) WITHOUT ROWID;
     CREATE TABLE visited (identity PRIMARY KEY, path BLOB UNIQUE) WITHOUT ROWID;
+    CREATE TABLE passed_over (suffix BLOB PRIMARY KEY, files) WITHOUT ROWID;
 """
 
 
@@ -36,22 +30,10 @@ class Entry(NamedTuple):
     error: str | None  # if it cannot even be opened
 
 
-def _sounds_like_audio(path: str) -> bool:
-    try:
-        with open_source(path) as source:
-            return (
-                bool(_AUDIO_HEADS.match(source.peek(0, 12)))
-                and find_audio(source).format != UNKNOWN
-            )
-    except (OSError, BeatscaleError):
-        return False
-
-
 class Catalogue:
     def __init__(self) -> None:
-        self._db = sqlite3.connect(
-            ""
-        )  # a temporary file, which the system deletes after a kill too
+        # With no name, it is a temporary file that the system deletes even after a kill.
+        self._db = sqlite3.connect("")
         self._db.executescript(_SCHEMA)
 
     def close(self) -> None:
@@ -81,10 +63,18 @@ class Catalogue:
             is_folder = is_file = False
         if is_folder:
             self._add_folder(entry.path, linked or entry.is_symlink())
-        elif not entry.name.startswith(_SHADOWS) and (
-            _SUFFIXES.search(entry.name) or (is_file and _sounds_like_audio(entry.path))
-        ):
+        elif entry.name.startswith(_SHADOWS):
+            pass
+        elif has_audio_suffix(entry.name) or (is_file and holds_only_audio(entry.path)):
             self._add_file(entry.path)
+        elif not self.find(entry.path):  # it may have been given by name
+            self._pass_over(entry.name)
+
+    def _pass_over(self, name: str) -> None:
+        suffix = os.path.splitext(name)[1].lower()  # noqa: PTH122 (as in _add_file)
+        key = (os.fsencode(suffix if 1 < len(suffix) <= _LONGEST_SUFFIX else ""),)
+        self._db.execute("INSERT OR IGNORE INTO passed_over VALUES (?, 0)", key)
+        self._db.execute("UPDATE passed_over SET files = files + 1 WHERE suffix = ?", key)
 
     def _list(self, folder: str, linked: bool) -> None:
         try:
@@ -98,7 +88,7 @@ class Catalogue:
             self._insert(folder, None, None, describe(error, folder))
 
     def walk(self, roots: Iterable[str]) -> None:
-        """Each folder is listed once, and under its real name if that is among the roots' too."""
+        """List each folder once. Links come last, so that a folder's own path is preferred."""
         for root in map(os.path.abspath, roots):
             if Path(root).is_dir():
                 self._add_folder(root, False)
@@ -130,6 +120,14 @@ class Catalogue:
         return int(
             self._db.execute("SELECT count(*) FROM files WHERE done = ?", (done,)).fetchone()[0]
         )
+
+    def passed_over(self, most: int) -> tuple[int, dict[str, int]]:
+        """The number of files that were not taken: in all, and for the commonest suffixes."""
+        (total,) = self._db.execute("SELECT total(files) FROM passed_over").fetchone()
+        rows = self._db.execute(
+            "SELECT * FROM passed_over ORDER BY -files, suffix LIMIT ?", (most,)
+        )
+        return int(total), {os.fsdecode(suffix): files for suffix, files in rows}
 
     def waiting(self) -> Iterator[Entry]:
         return self._entries("NOT done AND error IS NULL")

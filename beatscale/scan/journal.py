@@ -32,14 +32,14 @@ def _lock(file: IO[bytes], path: Path) -> None:
 
 
 def _stays(line: Line, catalogue: Catalogue, options: dict[str, Any]) -> tuple[bool, bool]:
-    """Whether a line stays, and whether it tells that a file of this scan failed."""
+    """Whether a line stays, and whether it is the error of a file that this scan covers."""
     if line.fields is None:
         return False, False
     path = line.fields["path"]
     if entry := catalogue.find(path):
         stays = is_current(line.fields, entry, options) and catalogue.mark_done(path)
         return stays, stays and "error" in line.fields
-    return not catalogue.has_listed(path), False  # it was a folder that could not be read
+    return not catalogue.has_listed(path), False  # drops the error of a folder now readable
 
 
 def _sift(path: Path, catalogue: Catalogue, options: dict[str, Any]) -> int:

@@ -12,7 +12,8 @@ from ..result import Result
 from .catalogue import Entry
 
 SCAN_VERSION = 1
-_OPENING = b'{"path": "'
+_OPENING = b'{"path": "'  # of every line that we write, so a cut one is known by it
+_INSTALL_AV = "beatscale[av]"  # in the error for a sound file that this machine cannot decode
 _LONGEST_LINE = 64 << 20  # a day of beats takes 10 MB
 
 
@@ -23,8 +24,8 @@ class Line(NamedTuple):
 
 def make_line(entry: Entry, options: dict[str, Any], outcome: Result | Exception | str) -> bytes:
     line: dict[str, Any] = {"path": entry.path, "scan_version": SCAN_VERSION}
-    # Other errors come from the machine, not the file: with no stamp, it is tried again.
-    if isinstance(outcome, Result | FormatError | LimitError):
+    # Other errors are the machine's fault. Without these keys, the next scan tries the file again.
+    if isinstance(outcome, Result | FormatError | LimitError) and _INSTALL_AV not in str(outcome):
         line.update(size=entry.size, mtime_ns=entry.mtime_ns, options=options)
     if isinstance(outcome, Result):
         line.update(outcome.to_dict())

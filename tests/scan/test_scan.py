@@ -1,64 +1,22 @@
 import fcntl
 import functools
-import json
 import os
 import pty
 import resource
 import shutil
 import signal
-import socket
 import struct
 import subprocess
-import sys
 import termios
-import time
 from pathlib import Path
 
 import pytest
-from distributed import Client, LocalCluster
 
 import beatscale
 from beatscale.cli import main
-from beatscale.cli import scan as command
 
-from ..support.tools import COMMAND, EXAMPLE, ROOT
-
-CLIP = EXAMPLE.read_bytes()[:60_000]
-
-
-@pytest.fixture
-def library(tmp_path):
-    (tmp_path / "music" / "deep").mkdir(parents=True)
-    for name in ("a.mp3", "b.MP3", "deep/c.mp3"):
-        (tmp_path / "music" / name).write_bytes(CLIP)
-    return tmp_path / "music"
-
-
-@pytest.fixture
-def out(tmp_path):
-    return tmp_path / "beats.jsonl"
-
-
-def words(library, out, *more):
-    return ["scan", str(library), "-o", str(out), "--detector", "cbd", *more]
-
-
-def lines(out):
-    found = [json.loads(line) for line in out.read_bytes().splitlines()]
-    by_name = {Path(line["path"]).name: line for line in found}
-    assert len(by_name) == len(found)
-    return by_name
-
-
-def add_copies(library, count):
-    for number in range(count):
-        (library / f"copy{number}.mp3").symlink_to(EXAMPLE)
-
-
-def wait_for_lines(out, count, process):
-    while not out.exists() or out.read_bytes().count(b"\n") < count:
-        assert process.poll() is None
-        time.sleep(0.005)
+from ..support.tools import COMMAND, ROOT
+from .scans import CLIP, add_copies, lines, wait_for_lines, words
 
 
 @pytest.fixture
@@ -97,6 +55,7 @@ def test_an_untidy_library(library, out, capsys):
         assert found.keys() - good == {"empty.mp3", "gone.mp3", "self.mp3", "pipe.mp3"}
         assert capsys.readouterr() == (
             "",
+            "beatscale: passed over 2 files: 1 .jpg, 1 .log\n"
             'beatscale: 4 of 9 files failed; their lines have an "error"\n',
         )
     assert found["c.mp3"]["path"] == str(library / "deep/c.mp3")
@@ -233,36 +192,3 @@ def test_version_1_still_opens(library, out, capsysbinary, analysed):
     assert (main(words(library, out)), analysed) == (1, [])
     assert main(["export", str(out), "--format", "beats"]) == 0
     assert capsysbinary.readouterr().out.startswith(b"0.2500\t4\n0.7500\t1\n")
-
-
-@pytest.mark.filterwarnings("ignore::ResourceWarning")
-def test_a_dask_cluster_that_loses_a_worker(library, out):
-    add_copies(library, 200)
-    with (
-        LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
-        ) as cluster,
-        Client(cluster) as client,
-    ):
-        victim = next(iter(client.run(os.getpid).values()))
-        line = [*COMMAND, *words(library, out, "--scheduler", cluster.scheduler_address)]
-        with subprocess.Popen(line, cwd=ROOT) as scan:
-            wait_for_lines(out, 20, scan)
-            os.kill(victim, signal.SIGKILL)
-            assert out.read_bytes().count(b"\n") < 150
-        assert scan.returncode == 0
-        assert any(client.run(lambda: "beatscale.batch" in sys.modules).values())
-    assert len(found := lines(out)) == 203
-    assert beatscale.Result.from_dict(found["copy99.mp3"]) == beatscale.detect(
-        EXAMPLE, detector="cbd"
-    )
-
-
-@pytest.mark.filterwarnings("ignore::ResourceWarning")
-def test_no_scheduler(library, out, capsys, monkeypatch):
-    monkeypatch.setattr(command, "_CONNECT_SECONDS", 0.3)
-    with socket.socket() as ours:
-        ours.bind(("127.0.0.1", 0))  # held, and never listening
-        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
-        assert main(words(library, out, "--scheduler", address)) == 1
-    assert capsys.readouterr().err.startswith(f"beatscale: {address}: no Dask scheduler")

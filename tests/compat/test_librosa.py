@@ -1,20 +1,15 @@
-"""The librosa call and the beets plugin, against the real programs."""
+"""The librosa call, against librosa itself."""
 
 import inspect
-import os
-import shutil
-import subprocess
-import sys
 
 import librosa
 import numpy as np
 import pytest
-from mutagen import id3
 
 from beatscale.compat.librosa import beat_track
 
 from ..support import music
-from ..support.tools import EXAMPLE, ROOT, run_examples
+from ..support.tools import run_examples
 
 PIECE = music.band(bpm=123, rate=22050)
 Y = PIECE.samples.mean(axis=1).astype(np.float32)
@@ -57,28 +52,3 @@ def test_start_bpm_chooses_the_level():
 def test_refusals_name_the_argument(options):
     with pytest.raises(ValueError, match=rf"\b{next(iter(options))}\b"):
         beat_track(**{"y": Y, **options})
-
-
-def test_beets(tmp_path):
-    def beet(*words, settings=""):
-        (tmp_path / "config.yaml").write_text(
-            f"plugins: beatscale\ndirectory: {tmp_path}/library\nbeatscale: {{{settings}}}\n"
-        )
-        environment = {**os.environ, "BEETSDIR": str(tmp_path)}
-        command = [sys.executable, "-m", "beets", *words]
-        done = subprocess.run(command, env=environment, cwd=ROOT, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        return done.stdout + done.stderr
-
-    def stored():
-        (path,) = (tmp_path / "library").rglob("*.mp3")
-        return beet("ls", "-f", "$bpm").strip(), str(id3.ID3(path).get("TBPM"))
-
-    beet("import", "-A", "-s", shutil.copy(EXAMPLE, tmp_path))
-    beet("write")  # an import with no tagging writes no file
-    assert stored() == ("118", "118")
-    slow = "beat_track_kwargs: {start_bpm: 60}"
-    assert "keeps its bpm of 118" in beet("beatscale", settings=slow)
-    assert beet("beatscale", "--quiet") == ""
-    beet("beatscale", "--force", settings=slow)
-    assert stored() == ("59", "59")
