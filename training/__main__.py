@@ -3,28 +3,23 @@
 from __future__ import annotations
 
 import argparse
-import json
 import shutil
 from pathlib import Path
 
-import numpy as np
-
 from beatscale.detectors import DETECTORS
-from beatscale.network.model import WEIGHTS
+from beatscale.network.runtime import make_program
+from beatscale.network.store import WEIGHTS
 
 from . import calibrate, causal_tuning, dataset, runs
 from .data.examples import make_examples
-from .fit import Run
-from .scoring import MEASURES
-
-
-def _report(name: str, scores: np.ndarray) -> None:
-    print(name, "on validation:", dict(zip(MEASURES, scores.round(3).tolist(), strict=True)))
+from .fit import Run, weights_path
+from .store import write_settings
+from .validate import record
 
 
 def _write(work: Path, name: str, settings: dict[str, object]) -> None:
-    shutil.copy(work / "runs" / f"{name}.npy", WEIGHTS)
-    Path(WEIGHTS, f"{name}.json").write_text(json.dumps(settings, indent=2) + "\n")
+    shutil.copy(weights_path(work / "runs", name), WEIGHTS)
+    write_settings(name, settings)
 
 
 def install(work: Path, detector: str) -> None:
@@ -32,17 +27,17 @@ def install(work: Path, detector: str) -> None:
     music = calibrate.cases_of(dataset.load(work, "validation", detector), network)
     beatless = calibrate.cases_of(dataset.load(work, "validation_beatless", detector), network)
     fit = calibrate.tune(music)
-    _report(detector, calibrate.mean_scores(music, fit))
     fit = calibrate.fit_confidence(music + beatless, fit)
     _write(work, detector, fit._asdict())
+    record(detector, calibrate.mean_scores(music, fit), len(music))
 
 
 def install_live(work: Path, run: Run) -> None:
-    values = np.load(work / "runs" / f"{run.name}.npy").astype(np.float32)
-    cases = causal_tuning.hear(dataset.load(work, "validation", run.detector), run.detector, values)
+    program = make_program(run.graph, weights_path(work / "runs", run.name))
+    cases = causal_tuning.hear(dataset.load(work, "validation", run.detector), program)
     fit = causal_tuning.tune(cases)
-    _report(run.name, causal_tuning.mean_scores(cases, fit))
     _write(work, run.name, fit._asdict())
+    record(run.name, causal_tuning.mean_scores(cases, fit), len(cases))
 
 
 def main() -> None:

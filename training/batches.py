@@ -9,11 +9,12 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from beatscale.core import cpu
 from beatscale.core.grid import FRAME_RATE
 from beatscale.features._kernels import ONSET_BANDS, SEMITONES, interpolate_rows
-from beatscale.features.inputs import Inputs
+from beatscale.features.inputs import BlockInputs
 from beatscale.features.rows import BAND_ROW
-from beatscale.network.shapes import FASTEST_CLASS, SLOWEST_CLASS, TEMPO_CLASSES
+from beatscale.network.shapes import FASTEST_CLASS, SLOWEST_CLASS, TEMPO_CLASSES, UNIT
 
 from .dataset import Example
 
@@ -23,7 +24,7 @@ TARGET_WIDTH = 1.4  # frames: the standard deviation of the bump on each beat
 
 class Batch(NamedTuple):
     frames: Tensor
-    harmony: Tensor | None
+    harmony: Tensor
     targets: Tensor  # [batch, frame, (beat, downbeat)]
     known: Tensor  # the same shape: 0 where nobody has labelled
     tempo: Tensor  # [batch, class]; all 0 where there is none
@@ -114,7 +115,7 @@ def crop(example: Example, frames: int, rng: np.random.Generator) -> Crop:
     return Crop(rows, places, start, stop, known)
 
 
-def _sample(example: Example, rng: np.random.Generator) -> list[np.ndarray | None]:
+def _sample(example: Example, rng: np.random.Generator) -> list[np.ndarray]:
     part = crop(example, FRAMES, rng)
     beats = part.places[part.inside]
     downbeats = part.places[part.inside & (example.positions == 1)]
@@ -124,13 +125,13 @@ def _sample(example: Example, rng: np.random.Generator) -> list[np.ndarray | Non
     tempo = np.zeros(TEMPO_CLASSES)
     if len(beats) >= 4:
         tempo = tempo_target(np.asarray(np.median(np.diff(beats))))
-    inputs = Inputs(part.rows, example.silence)
-    return [inputs.frames(0, FRAMES), inputs.harmony, targets, known, tempo]
+    inputs = BlockInputs(part.rows, example.silence, 0, FRAMES).read(cpu.avx2, UNIT)
+    return [*inputs, targets, known, tempo]
 
 
-def stack(samples: Sequence[Sequence[np.ndarray | None]]) -> list[Tensor]:
+def stack(samples: Sequence[Sequence[np.ndarray]]) -> list[Tensor]:
     return [
-        None if column[0] is None else torch.from_numpy(np.stack(column, dtype=np.float32))
+        torch.from_numpy(np.stack(column, dtype=np.float32))
         for column in zip(*samples, strict=True)
     ]
 

@@ -9,12 +9,12 @@ from torch.nn import functional
 
 from beatscale.core import cpu
 from beatscale.core.grid import GROUP
-from beatscale.live._listener import RecentInputs
-from beatscale.network.causal import BEATS, OUTPUTS, PHASE, PHASES, POSITION, TEMPO
+from beatscale.features.inputs import RecentInputs
+from beatscale.network.causal import BEATS, OUTPUTS, PHASE, PHASES, POSITION, TEMPO, UNIT
 
 from .batches import BATCH, bumps, crop, stack, tempo_target
 from .dataset import Example
-from .network import Layers
+from .network import Network
 
 FRAMES = 960
 SONG_CHANGES = 0.25  # the share of samples in which another piece takes over
@@ -23,7 +23,7 @@ PHASE_WIDTH = 0.7  # classes
 
 
 def _labelled(example: Example, rng: np.random.Generator) -> list[np.ndarray]:
-    """Rows by step, the head's targets, and where the beats are known. Unknown classes are 0."""
+    """Rows by group, the head's targets, and where the beats are known. Unknown classes are 0."""
     part = crop(example, FRAMES, rng)
     now = np.arange(GROUP - 1, FRAMES, GROUP)
     targets = np.zeros((len(now), OUTPUTS), np.float32)
@@ -50,21 +50,20 @@ def _sample(first: Example, second: Example, rng: np.random.Generator) -> list[n
         cut = rng.integers(len(rows) // 6, 2 * len(rows) // 3)
         for part, other in zip(parts, _labelled(second, rng), strict=True):
             part[cut:] = other[:-cut]
-    recent = RecentInputs(cpu.avx2, rows.shape[1] // GROUP)
-    inputs = np.empty((len(rows), recent.size), np.float32)
-    recent.run(rows, inputs)
-    return [inputs, targets, known]
+    recent = RecentInputs(rows.shape[1] // GROUP, len(rows))
+    recent.add(rows.reshape(FRAMES, -1), 1.0)
+    return [*recent.read(cpu.avx2, UNIT), targets, known]
 
 
 def losses(
-    network: Layers, examples: list[Example], chances: np.ndarray, rng: np.random.Generator
+    network: Network, examples: list[Example], chances: np.ndarray, rng: np.random.Generator
 ) -> Tensor:
     """The beat, phase, position and tempo losses on a random batch."""
     pairs = rng.choice(len(examples), (BATCH, 2), p=chances)
-    inputs, targets, known = stack([_sample(examples[i], examples[j], rng) for i, j in pairs])
+    *inputs, targets, known = stack([_sample(examples[i], examples[j], rng) for i, j in pairs])
     sizes = [part.stop - part.start for part in (BEATS, PHASE, POSITION, TEMPO)]
     sizes.append(OUTPUTS - TEMPO.stop)
-    outputs, wanted = network(inputs).split(sizes, 2), targets.split(sizes, 2)
+    outputs, wanted = network(*inputs)[0].split(sizes, 2), targets.split(sizes, 2)
     beats = functional.binary_cross_entropy_with_logits(
         outputs[0], wanted[0], known * (1 + wanted[0])
     )

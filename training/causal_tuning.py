@@ -9,7 +9,8 @@ import numpy as np
 from beatscale.core.grid import FRAME_RATE, GROUP
 from beatscale.live import learned
 from beatscale.live.learned import PulseSettings
-from beatscale.network.causal import CAUSAL_SHAPES, OUTPUTS
+from beatscale.network.causal import Listener
+from beatscale.network.runtime import Program
 
 from .dataset import Example
 from .scoring import ascend, score_beats
@@ -31,20 +32,20 @@ class Heard(NamedTuple):
     outputs: np.ndarray
 
 
-def hear(examples: list[Example], detector: str, values: np.ndarray) -> list[Heard]:
-    weights, heard = learned.pack_weights(CAUSAL_SHAPES[detector], values), []
+def hear(examples: list[Example], program: Program) -> list[Heard]:
+    heard = []
     for example in examples:
         rows = example.features.rows
-        outputs = np.empty((len(rows) // GROUP + 2, OUTPUTS), np.float32)
-        steps = learned.make_listener(detector, weights, outputs).hear(rows.ravel(), 1.0)
-        heard.append(Heard(example, outputs[:steps]))
+        outputs = Listener(program, rows.shape[1], len(rows) // GROUP + 1).hear(rows, 1.0)
+        assert outputs is not None
+        heard.append(Heard(example, outputs))
     return heard
 
 
 def follow(case: Heard, settings: PulseSettings) -> np.ndarray:
     """Rows of time, period, position and confidence."""
     pulse = learned.make_pulse(settings)
-    found = pulse.follow(case.outputs, len(case.outputs), learned.lead(2 / FRAME_RATE))
+    found = pulse.follow(case.outputs, learned.lead(2 / FRAME_RATE))
     beats = np.array(found).reshape(-1, 4)
     beats[:, 0] = case.example.features.origin + beats[:, 0] / FRAME_RATE
     return beats

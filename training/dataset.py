@@ -46,11 +46,13 @@ def cached_features(path: Path, detector: str, cache: Path) -> Features:
         return Features(stored["rows"], *stored["times"].tolist(), ())  # type: ignore[call-arg]
 
 
-def load(work: Path, kind: str, detector: str) -> list[Example]:
+def load(work: Path, kind: str, detector: str, cached: bool = True) -> list[Example]:
     examples = []
     for path in sorted((work / "examples" / kind).glob("*.json")):
-        cache = path.with_suffix(f".{detector}.npz")
-        features = cached_features(path.with_suffix(".mp3"), detector, cache)
+        audio, cache = path.with_suffix(".mp3"), path.with_suffix(f".{detector}.npz")
+        features = (
+            cached_features(audio, detector, cache) if cached else read_features(audio, detector)
+        )
         notes = json.loads(path.read_text())
         beats, positions = np.array(notes.pop("beats")), np.array(notes.pop("positions"), int)
         silence = silence_level(features.rows)

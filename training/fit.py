@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import subprocess
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -11,14 +12,16 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from beatscale.network.causal import CAUSAL_SHAPES
-from beatscale.network.shapes import SHAPES
+from beatscale.network.causal import CAUSAL_GRAPHS
+from beatscale.network.graph import Graph
+from beatscale.network.shapes import GRAPHS
 
 from . import causal
 from .batches import draw
 from .dataset import Example
-from .network import CausalNetwork, Layers, Network
+from .network import Network
 
+SEED = 0
 CHECKPOINT_STEPS = 500
 POSITIVE_WEIGHTS = torch.tensor([2.0, 4.0])  # beats and downbeats are rare among frames
 TEMPO_WEIGHT = 0.02
@@ -34,6 +37,35 @@ class Run(NamedTuple):
     parent: str | None = None  # the run whose weights it starts from
     teacher: str | None = None  # the run that labels what nobody has
     live: bool = False
+
+    @property
+    def graph(self) -> Graph:
+        return (CAUSAL_GRAPHS if self.live else GRAPHS)[self.detector]
+
+
+def weights_path(folder: Path, name: str) -> Path:
+    return folder / f"{name}.safetensors"
+
+
+def _commit() -> str:
+    """Of the training code, marked "-dirty" if it has been edited since."""
+    command = ["git", "-C", str(Path(__file__).parent), "describe", "--always", "--dirty"]
+    try:
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+    except (OSError, subprocess.CalledProcessError):
+        return "unknown"
+
+
+def provenance(run: Run, pools: dict[str, list[Example]]) -> dict[str, str]:
+    data = (f"{kind}: {len(pools[kind])} examples, share {run.shares[kind]:g}" for kind in pools)
+    return {
+        "data": "; ".join(data),
+        "run": f"{run.steps} steps, rate {run.rate}, dropout {run.dropout}, "
+        f"parent {run.parent or 'none'}, teacher {run.teacher or 'none'}",
+        "seed": f"{SEED} for the first weights; each step is seeded by its number",
+        "commit": _commit(),
+        "libraries": f"torch {torch.__version__}, numpy {np.__version__}",
+    }
 
 
 class Muon(torch.optim.Optimizer):  # type: ignore[misc]
@@ -63,14 +95,14 @@ class Muon(torch.optim.Optimizer):  # type: ignore[misc]
 
 
 def losses(
-    network: Layers, examples: list[Example], chances: np.ndarray, rng: np.random.Generator
+    network: Network, examples: list[Example], chances: np.ndarray, rng: np.random.Generator
 ) -> Tensor:
     """The beat, downbeat and tempo losses on a random batch."""
     batch = draw(examples, chances, rng)
     logits, tempo = network(batch.frames, batch.harmony)
     weights = batch.known * (1 + (POSITIVE_WEIGHTS - 1) * batch.targets)
     framewise = functional.binary_cross_entropy_with_logits(
-        logits, batch.targets, weights, reduction="none"
+        logits.reshape(batch.targets.shape), batch.targets, weights, reduction="none"
     )
     tempo_loss = -(tempo.log_softmax(2).mean(1) * batch.tempo).sum(1).mean()
     return torch.cat([framewise.mean((0, 1)), TEMPO_WEIGHT * tempo_loss[None]])
@@ -89,15 +121,12 @@ def _chances(pools: dict[str, list[Example]], shares: dict[str, float]) -> np.nd
 def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], folder: Path) -> None:
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    torch.manual_seed(0)
-    kind, shapes, measure = (
-        (CausalNetwork, CAUSAL_SHAPES, causal.losses) if run.live else (Network, SHAPES, losses)
-    )
-    network = kind(shapes[run.detector], run.dropout)
+    torch.manual_seed(SEED)
+    network, measure = Network(run.graph, run.dropout), causal.losses if run.live else losses
     if run.parent:
-        network.load(folder / f"{run.parent}.npy")
-    matrices = [p for name, p in network.named_parameters() if p.ndim == 2 and "head" not in name]
-    others = [p for name, p in network.named_parameters() if p.ndim == 1 or "head" in name]
+        network.load(weights_path(folder, run.parent))
+    matrices = [p for p in network.parameters() if p.ndim == 2 and p is not network.head.weight]
+    others = [p for p in network.parameters() if p.ndim == 1 or p is network.head.weight]
     optimisers = [
         Muon(matrices, run.rate, 0.03),
         torch.optim.AdamW(others, weight_decay=0, fused=True),
@@ -140,4 +169,4 @@ def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], fold
             )
             (checkpoint.with_suffix(".part")).replace(checkpoint)
             recent.clear()
-    network.export(folder / f"{run.name}.npy")
+    network.export(weights_path(folder, run.name), provenance(run, pools))

@@ -1,29 +1,32 @@
-"""The networks in torch, built from the shapes that the package runs, and their export."""
+"""The networks in torch, built from the graphs that the package runs, and their export."""
 
 from __future__ import annotations
 
-from pathlib import Path
+import os
 
-import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from beatscale.core.grid import GROUP
-from beatscale.network.causal import CausalShape
-from beatscale.network.shapes import LayerShape, Shape
+from beatscale.network.graph import FRAMES, HARMONY, Graph, LayerShape
+from beatscale.network.store import read_weights
+
+from .store import write_weights
+
+# Of the first weights. A block starts near the identity, and an output near its bias.
+BLOCK_GAIN, OUTPUT_GAIN = 0.4, 0.1
+HEAD_BIAS = -3.0  # a logit: most frames are no beat
 
 
 class Convolution(nn.Module):  # type: ignore[misc]
     """A convolution over time on [batch, time, channel]."""
 
-    def __init__(self, shape: LayerShape, causal: bool) -> None:
+    def __init__(self, shape: LayerShape, causal: bool, gain: float, bias: float) -> None:
         super().__init__()
         self.dilation, self.causal = shape.dilation, causal
         fan_in = shape.taps * shape.inputs
-        gain = 0.1 if shape.name in ("head", "tempo") else 0.4 if shape.dilation else 1.0
         self.weight = nn.Parameter(torch.randn(shape.outputs, fan_in) * gain / fan_in**0.5)
-        self.bias = nn.Parameter(torch.full((shape.outputs,), -3.0 * (shape.name == "head")))
+        self.bias = nn.Parameter(torch.full((shape.outputs,), bias))
 
     def forward(self, x: Tensor) -> Tensor:
         if not self.dilation:
@@ -36,11 +39,21 @@ class Convolution(nn.Module):  # type: ignore[misc]
         return out.permute(0, 2, 3, 1).squeeze(1)[:, : x.shape[1]]
 
 
-class Layers(nn.Module):  # type: ignore[misc]
-    def __init__(self, shape: Shape | CausalShape, dropout: float = 0.0) -> None:
+class Network(nn.Module):  # type: ignore[misc]
+    def __init__(self, graph: Graph, dropout: float = 0.0) -> None:
         super().__init__()
-        self.dropout, causal = dropout, isinstance(shape, CausalShape)
-        self.layers = nn.ModuleDict({s.name: Convolution(s, causal) for s in shape.layers()})
+        self.graph, self.dropout, self.layers = graph, dropout, nn.ModuleDict()
+        for shape in graph.layers:
+            gain = BLOCK_GAIN if shape.dilation else 1.0
+            gain = OUTPUT_GAIN if shape.name in graph.outputs else gain
+            bias = HEAD_BIAS if shape.name == graph.outputs[0] else 0.0
+            self.layers[shape.name] = Convolution(shape, graph.causal, gain, bias)
+
+    @property
+    def head(self) -> Convolution:
+        """The layer that gives the beats."""
+        layer: Convolution = self.layers[self.graph.outputs[0]]
+        return layer
 
     def _drop(self, x: Tensor) -> Tensor:
         """Whole channels at a time: neighbouring frames would give a single one away."""
@@ -48,42 +61,24 @@ class Layers(nn.Module):  # type: ignore[misc]
             return x
         return x * ((torch.rand(len(x), 1, x.shape[2]) > self.dropout) / (1 - self.dropout))
 
-    def _blocks(self, prefix: str, x: Tensor) -> Tensor:
-        for name, layer in self.layers.items():
-            if name.startswith(prefix):
-                x = torch.relu_(x + layer(self._drop(x)))
-        return x
+    def forward(self, frames: Tensor, harmony: Tensor) -> list[Tensor]:
+        """From the two inputs to the graph's outputs, all [batch, time, channel]."""
+        values = {FRAMES: frames, HARMONY: harmony}
+        for shape in self.graph.layers:
+            x, layer = values[shape.source], self.layers[shape.name]
+            x = x.reshape(len(x), -1, shape.inputs)
+            x = x + layer(self._drop(x)) if shape.dilation else layer(x)
+            if shape.adds_to:
+                x = values[shape.adds_to] + x.reshape(values[shape.adds_to].shape)
+            values[shape.name] = torch.relu(x) if shape.rectify else x
+        return [values[name] for name in self.graph.outputs]
 
-    def export(self, path: Path) -> None:
-        """Each layer's weights [output, tap, input] and then its bias, in half precision."""
-        values = [p.detach().numpy().ravel() for p in self.parameters()]
-        np.save(path, np.concatenate(values).astype("<f2"))
+    def export(self, path: str | os.PathLike[str], provenance: dict[str, str]) -> None:
+        shapes, state = self.graph.weight_shapes(), self.layers.state_dict()
+        write_weights(path, {k: state[k].numpy().reshape(shapes[k]) for k in shapes}, provenance)
 
-    def load(self, path: Path) -> None:
-        values = torch.from_numpy(np.load(path).astype(np.float32))
-        nn.utils.vector_to_parameters(values, self.parameters())
-
-
-class Network(Layers):
-    def forward(self, frames: Tensor, harmony: Tensor | None) -> tuple[Tensor, Tensor]:
-        """Logits of [batch, frame, (beat, downbeat)] and of [batch, frame / 8, tempo class]."""
-        layers, (batch, length, _) = self.layers, frames.shape
-        x = torch.relu(layers["front"](frames))
-        x = layers["group"](x.reshape(batch, length // GROUP, -1))
-        if harmony is not None:
-            x = x + layers["harmony"](harmony)
-        x = self._blocks("early", torch.relu(x))
-        deep = torch.relu(layers["down"](x.reshape(batch, x.shape[1] // 2, -1)))
-        deep = self._blocks("deep", deep)
-        x = self._blocks("late", torch.relu(x + layers["up"](deep).reshape(x.shape)))
-        return layers["head"](x)[..., : 2 * GROUP].reshape(batch, length, 2), layers["tempo"](deep)
-
-
-class CausalNetwork(Layers):
-    def forward(self, inputs: Tensor) -> Tensor:
-        """From [batch, step, the frames' inputs and then the harmony's] to the head's outputs."""
-        layers, (batch, steps, _) = self.layers, inputs.shape
-        split = GROUP * layers["front"].weight.shape[1]
-        x = torch.relu(layers["front"](inputs[..., :split].reshape(batch, steps * GROUP, -1)))
-        x = layers["group"](torch.cat([x.reshape(batch, steps, -1), inputs[..., split:]], 2))
-        return layers["head"](self._blocks("block", torch.relu(x)))
+    def load(self, path: str | os.PathLike[str]) -> None:
+        stored, state = read_weights(path, self.graph.weight_shapes()), self.layers.state_dict()
+        self.layers.load_state_dict(
+            {k: torch.from_numpy(values).reshape(state[k].shape) for k, values in stored.items()}
+        )

@@ -7,14 +7,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-import numpy as np
-
 from beatscale.network.model import Network
-from beatscale.network.shapes import SHAPES
 
 from . import align, dataset, labels
 from .dataset import Example
-from .fit import Run, fit
+from .fit import Run, fit, weights_path
 
 T = TypeVar("T")
 
@@ -41,8 +38,8 @@ RUNS = [
 
 
 def load_network(work: Path, name: str) -> Network:
-    detector = next(run.detector for run in RUNS if run.name == name)
-    return Network(SHAPES[detector], np.load(work / "runs" / f"{name}.npy").astype(np.float32))
+    graph = next(run.graph for run in RUNS if run.name == name)
+    return Network(graph, weights_path(work / "runs", name))
 
 
 def _kept(path: Path, make: Callable[[], T]) -> T:
@@ -82,7 +79,7 @@ def _pool(work: Path, kind: str, run: Run) -> list[Example]:
 def train(work: Path, run: Run) -> None:
     folder = work / "runs"
     folder.mkdir(exist_ok=True)
-    if not (folder / f"{run.name}.npy").exists():
+    if not weights_path(folder, run.name).exists():
         pools = {kind: _pool(work, kind, run) for kind in run.shares}
         print(run.name, {kind: len(pool) for kind, pool in pools.items()}, flush=True)
         fit(run, pools, dataset.load(work, "validation", run.detector), folder)

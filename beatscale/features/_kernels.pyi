@@ -5,9 +5,6 @@ BAND_ROW: int
 ONSET_BANDS: int
 SEMITONES: int
 TOP_HERTZ: int
-SIDE_INPUTS: int
-BAND_INPUTS: int
-HARMONY_INPUTS: int
 
 class LineBands:
     """Which of `lines` MDCT lines, each `line_width` Hz wide, make up each band."""
@@ -15,11 +12,6 @@ class LineBands:
     def levels(self, avx2: bool, energies: Floats, rows: Bytes) -> None: ...
 
 def side_rows(records: Bytes, last: Bytes, rows: Bytes) -> None: ...
-def side_inputs(avx2: bool, rows: Bytes, silence: int, first: int, out: Floats) -> None: ...
-def harmony_inputs(avx2: bool, rows: Bytes, silence: int, floors: Floats, out: Floats) -> None:
-    """Fills `floors` too, for band_inputs."""
-
-def band_inputs(avx2: bool, rows: Bytes, floors: Floats, first: int, out: Floats) -> None: ...
 def count_levels(rows: Bytes, counts: Ints) -> None:
     """How many rows end in each of the 256 levels."""
 

@@ -29,23 +29,6 @@ cdef extern from "features/bands.h" nogil:
                            int count, uint8_t *rows)
 
 
-cdef extern from "features/inputs.h" nogil:
-    enum: BS_GROUP
-
-    cpdef enum:
-        SIDE_INPUTS "BS_SIDE_INPUTS"
-        BAND_INPUTS "BS_BAND_INPUTS"
-        HARMONY_INPUTS "BS_HARMONY_INPUTS"
-
-    void bs_side_inputs(bint avx2, const uint8_t *rows, int count, int silence, int first,
-                        int stop, float *inputs)
-    void bs_band_floors(const uint8_t *rows, int count, int silence, float *floors)
-    void bs_band_inputs(bint avx2, const uint8_t *rows, const float *floors, int first, int stop,
-                        float *inputs)
-    void bs_harmony_inputs(bint avx2, const uint8_t *rows, const float *floors, int steps,
-                           float *inputs)
-
-
 cdef int require(bint condition) except -1:
     if not condition:
         raise ValueError("the arrays' shapes do not fit")
@@ -74,33 +57,6 @@ cdef class LineBands:
         with nogil:
             bs_line_band_rows(avx2, &self.plan, &energies[0, 0], self.lines, rows.shape[0],
                               &rows[0, 0])
-
-
-def side_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, int first, float[:, ::1] out):
-    cdef int stop = first + out.shape[0]
-    require(rows.shape[1] == SIDE_ROW and out.shape[1] == SIDE_INPUTS)
-    require(0 <= first and stop <= rows.shape[0])
-    with nogil:
-        bs_side_inputs(avx2, &rows[0, 0], rows.shape[0], silence, first, stop, &out[0, 0])
-
-
-def harmony_inputs(bint avx2, const uint8_t[:, ::1] rows, int silence, float[::1] floors,
-                   float[:, ::1] out):
-    cdef int steps = rows.shape[0] // BS_GROUP
-    require(rows.shape[1] == BAND_ROW and floors.shape[0] == rows.shape[0])
-    require(out.shape[0] == steps and out.shape[1] == HARMONY_INPUTS)
-    with nogil:
-        bs_band_floors(&rows[0, 0], rows.shape[0], silence, &floors[0])
-        bs_harmony_inputs(avx2, &rows[0, 0], &floors[0], steps, &out[0, 0])
-
-
-def band_inputs(bint avx2, const uint8_t[:, ::1] rows, const float[::1] floors, int first,
-                float[:, ::1] out):
-    cdef int stop = first + out.shape[0]
-    require(rows.shape[1] == BAND_ROW and out.shape[1] == BAND_INPUTS)
-    require(0 <= first and stop <= rows.shape[0] == floors.shape[0])
-    with nogil:
-        bs_band_inputs(avx2, &rows[0, 0], &floors[0], first, stop, &out[0, 0])
 
 
 def count_levels(const uint8_t[:, ::1] rows, long long[::1] counts):

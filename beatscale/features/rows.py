@@ -14,10 +14,10 @@ import numpy as np
 from ..core.arrays import Bytes
 from ..core.grid import FRAME_RATE
 from ._kernels import BAND_ROW, SIDE_ROW, count_levels, interpolate_rows
+from .inputs import AUDIBLE_RANGE
 
 __all__ = ["BAND_ROW", "SIDE_ROW", "Features", "RowGrid", "silence_level"]
 
-_AUDIBLE_RANGE = 64  # levels: what is 48 dB under the loud passages counts as silence
 _LOUD_SHARE = 0.02  # of the rows that set the loud level: a few clicks or a single crash do not
 
 
@@ -34,7 +34,7 @@ def silence_level(rows: Bytes) -> int:
     count_levels(rows, counts)
     louder = counts[:0:-1].cumsum()
     loud = 255 - bisect.bisect_left(louder.tolist(), _LOUD_SHARE * louder[-1].item())
-    return max(loud - _AUDIBLE_RANGE, 0)
+    return max(loud - AUDIBLE_RANGE, 0)
 
 
 class RowGrid:

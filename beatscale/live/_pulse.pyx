@@ -1,27 +1,56 @@
 """A Bayesian filter over tempo and phase, and the beats that it foresees. Times are in frames."""
 
-from libc.math cimport expf, floor, powf
+from libc.math cimport INFINITY, expf, floor, powf
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memmove
 
-cdef extern from "core/grid.h":
-    enum: GROUP "BS_GROUP"
+from . import beat
+
+
+cdef extern from "network/heads.h":
+    enum:
+        GROUP "BS_GROUP"
+        PHASES "BS_PHASES"
+        COMMON "BS_COMMON_METER"
+        TRIPLE "BS_TRIPLE_METER"
+        TEMPI "BS_TEMPO_CLASSES"
+        BEATS_AT "BS_BEATS_AT"
+        PHASE_AT "BS_PHASE_AT"
+        POSITION_AT "BS_POSITION_AT"
+        TEMPO_AT "BS_TEMPO_AT"
+        OUTPUTS "BS_LIVE_OUTPUTS"
+
+
+cpdef enum:
+    SHORTEST = 21  # period, in frames: 219 BPM
+    LONGEST = 84  # 55 BPM
 
 cdef enum:
-    # The network's outputs; see shapes.py.
-    PHASES = 16
-    POSITIONS = 7
-    TEMPI = 32
-    PHASE_AT = 4
-    POSITION_AT = 21
-    TEMPO_AT = 28
-    OUTPUTS = 64
-    SHORTEST = 21  # period: 219 BPM
-    PERIODS = 64  # up to 55 BPM
-    LONGEST = 84
-    FINE = 128  # steps in the table of phases
-    # The network has learned that a meter of 3 is rare, which must not count again at every step.
+    PERIODS = LONGEST - SHORTEST + 1
+    POSITIONS = COMMON + TRIPLE
+    NO_PULSE = PHASES  # the class after the phases
+    FINE = 128  # entries in the table of phases: finer than a frame at any tempo
+    # The estimate is the mean of the beliefs this near the likeliest, and so of one peak only.
+    NEAR_PERIODS = 2  # frames
+    NEAR_PHASES = 4  # frames
+    AGREEING_PHASES = 4  # classes around our phase that agree with it: an eighth of a beat each way
+    # Frames by which a beat may have slipped into the past. It is then reported as due now.
+    OVERDUE = 2
+    # The network has learned that a meter of 3 is rare, which must not count again in every group.
     TRIPLE_GAIN = 6
+
+cdef float LEAST_LOGIT = -20  # under the highest; any lower would lead to slow denormal numbers
+# A beat's log-odds are cut off here, so that no single frame can overturn the belief.
+cdef double LEAST_BEAT_LOGIT = -2.5, MOST_BEAT_LOGIT = 4
+# Added to the network's chances, so that it never rules out a phase, a tempo or a position. The
+# first is in units of an even chance.
+cdef float PHASE_DOUBT = 0.02, TEMPO_DOUBT = 0.002, POSITION_DOUBT = 0.01
+cdef float BAR_RENEWAL = 2e-4  # the chance, in each group, of a jump to any position
+cdef double SURELY_NO_PULSE = 0.8  # the network's chance at which the lock is given up at once
+cdef double KNOWN_POSITION = 0.4  # the chance from which a position is reported
+# Of a period. This near a beat, the network and the filter may disagree on which beat is the last.
+cdef double NEAR_A_BEAT = 0.1
+cdef double SAME_BEAT = beat.SAME_BEAT
 
 
 cdef void softmax(const float *logits, int count, float *out) noexcept nogil:
@@ -30,15 +59,22 @@ cdef void softmax(const float *logits, int count, float *out) noexcept nogil:
     for i in range(count):
         top = max(top, logits[i])
     for i in range(count):
-        out[i] = expf(max(logits[i] - top, <float>-20))
+        out[i] = expf(max(logits[i] - top, LEAST_LOGIT))
         total += out[i]
     for i in range(count):
         out[i] /= total
 
 
 cdef inline float between(const float *values, double place, int count) noexcept nogil:
+    """Interpolate in a table that wraps around."""
     cdef int below = <int>place
     return values[below % count] + (place - below) * (values[(below + 1) % count] - values[below % count])
+
+
+cdef inline void rotate(float *values, int count) noexcept nogil:
+    cdef float last = values[count - 1]
+    memmove(values + 1, values, (count - 1) * sizeof(float))
+    values[0] = last
 
 
 cdef class Pulse:
@@ -50,7 +86,10 @@ cdef class Pulse:
     cdef float bar[POSITIONS]  # of the beat at `counted`
     cdef float beat_weight, beat_bias, phase_weight, tempo_weight, position_weight
     cdef float drift, renewal, lock, unlock, memory
-    cdef double total, last, period, counted, confidence, reported, horizon
+    cdef double total  # of the belief
+    cdef double last, period, confidence  # the estimate: `last` is the time of the last beat
+    cdef double counted
+    cdef double reported, horizon  # the last beat reported, and the time up to which all have been
     cdef int64_t now
     cdef bint locked
 
@@ -59,21 +98,22 @@ cdef class Pulse:
         (self.beat_weight, self.beat_bias, self.phase_weight, self.tempo_weight,
          self.position_weight, self.drift, self.renewal, self.lock, self.unlock,
          self.memory) = settings
-        if tempo_classes.shape[0] <= LONGEST:
+        if tempo_classes.shape[0] != PERIODS:
             raise ValueError("a tempo class is needed for every period")
         for p in range(PERIODS):
-            self.tempo_class[p] = min(max(tempo_classes[SHORTEST + p], 0), TEMPI - 1)
+            self.tempo_class[p] = min(max(tempo_classes[p], 0), TEMPI - 1)
             for k in range(SHORTEST + p):
                 self.fine_phase[p][k] = <int>(FINE * k / <double>(SHORTEST + p) + 0.5) % FINE
-        self.total, self.now, self.reported = 1, -1, -1e9
+        self.total, self.now, self.reported = 1, -1, -INFINITY
 
     cdef void advance(self, const float *logits) noexcept nogil:
-        """Move on by a step. On each beat the period may drift, and the network's odds count."""
+        """Move on by a group. On each beat the period may drift, and the network's odds count."""
         cdef float due[GROUP][PERIODS + 2]
         cdef float odds[GROUP]
         cdef int p, f
         for f in range(GROUP):
-            odds[f] = expf(self.beat_weight * min(max(logits[f] + self.beat_bias, -2.5), 4))
+            odds[f] = expf(self.beat_weight * min(max(logits[f] + self.beat_bias, LEAST_BEAT_LOGIT),
+                                                  MOST_BEAT_LOGIT))
             for p in range(PERIODS):
                 due[f][p + 1] = self.belief[p][SHORTEST + p - 1 - f]
             due[f][0], due[f][PERIODS + 1] = due[f][1], due[f][PERIODS]
@@ -92,12 +132,12 @@ cdef class Pulse:
         cdef float scale, fresh, total, value
         cdef int p, k, best = 0
         for k in range(PHASES):
-            coarse[k] = powf(PHASES * phase[k] + phase[PHASES] + <float>0.02, self.phase_weight)
+            coarse[k] = powf(PHASES * phase[k] + phase[<int>NO_PULSE] + PHASE_DOUBT, self.phase_weight)
         for k in range(FINE):
             fine[k] = between(coarse, k * (<double>PHASES / FINE), PHASES)
         for p in range(PERIODS):
-            scale = powf(between(tempo, self.tempo_class[p], TEMPI) + <float>0.002, self.tempo_weight)
-            # Some belief starts anew at every step, so that a new song can take over.
+            scale = powf(between(tempo, self.tempo_class[p], TEMPI) + TEMPO_DOUBT, self.tempo_weight)
+            # Some belief starts anew in every group, so that a new song can take over.
             fresh, total = self.renewal * scale / (PERIODS * (SHORTEST + p)), 0
             scale /= self.total
             for k in range(SHORTEST + p):
@@ -121,24 +161,24 @@ cdef class Pulse:
             if self.belief[best][k] > self.belief[best][peak]:
                 peak = k
         centre = peak / <double>(SHORTEST + best)
-        for p in range(max(best - 2, 0), min(best + 3, PERIODS)):
+        for p in range(max(best - NEAR_PERIODS, 0), min(best + NEAR_PERIODS + 1, PERIODS)):
             size = SHORTEST + p
             ago = <int>(centre * size + 0.5)
-            for k in range(ago - 4, ago + 5):
+            for k in range(ago - NEAR_PHASES, ago + NEAR_PHASES + 1):
                 weight = self.belief[p][(k + size) % size]
                 mass, period, phase = mass + weight, period + weight * size, phase + weight * k / size
         self.period, phase = period / mass, phase / mass
         self.last = self.now - (phase - floor(phase)) * self.period
 
     cdef void judge(self, const float *phase) noexcept nogil:
-        """Confidence is the network's chance, of late, that the phase is within an eighth of ours."""
+        """Confidence is the network's chance, of late, that the phase agrees with ours."""
         cdef double place = PHASES * (1 + (self.now - self.last) / self.period), chance = 0
         cdef int k
-        for k in range(4):
-            chance += between(phase, place + k - 1.5, PHASES)
+        for k in range(AGREEING_PHASES):
+            chance += between(phase, place + k - (AGREEING_PHASES - 1) / 2.0, PHASES)
         self.confidence += (chance - self.confidence) / self.memory
         self.locked = self.confidence > (self.unlock if self.locked else self.lock)
-        if phase[PHASES] > 0.8:
+        if phase[<int>NO_PULSE] > SURELY_NO_PULSE:
             self.locked = False
 
     cdef void count(self, const float *logits) noexcept nogil:
@@ -147,18 +187,17 @@ cdef class Pulse:
         cdef float total = 0
         cdef float *bar = self.bar
         cdef int i
-        # Near a beat, the network and the filter may disagree on which is the last.
-        if not 0.1 < (self.now - self.last) / self.period < 0.9:
+        if not NEAR_A_BEAT < (self.now - self.last) / self.period < 1 - NEAR_A_BEAT:
             return
-        if self.last - self.counted > self.period / 2:
-            bar[0], bar[1], bar[2], bar[3] = bar[3], bar[0], bar[1], bar[2]
-            bar[4], bar[5], bar[6] = bar[6], bar[4], bar[5]
+        if self.last - self.counted > self.period / 2:  # a beat has passed
+            rotate(bar, COMMON)
+            rotate(bar + COMMON, TRIPLE)
         self.counted = self.last
         softmax(logits, POSITIONS, heard)
         for i in range(POSITIONS):
-            if i >= 4:
+            if i >= COMMON:
                 heard[i] *= TRIPLE_GAIN
-            bar[i] = (bar[i] + <float>2e-4) * powf(heard[i] + <float>0.01, self.position_weight)
+            bar[i] = (bar[i] + BAR_RENEWAL) * powf(heard[i] + POSITION_DOUBT, self.position_weight)
             total += bar[i]
         for i in range(POSITIONS):
             bar[i] /= total
@@ -166,32 +205,34 @@ cdef class Pulse:
     cdef double coming(self) noexcept nogil:
         """The first beat that is yet to be reported."""
         cdef double time = self.last
-        while time < max(self.reported + 0.6 * self.period, self.horizon - 2):
+        while time < max(self.reported + SAME_BEAT * self.period, self.horizon - OVERDUE):
             time += self.period
         return max(time, self.horizon)
 
     cdef int position(self, double time) noexcept nogil:
-        cdef int i, best = 0, later = <int>((time - self.counted) / self.period + 12.5)
+        # Beats since the one counted. Whole bars of both meters are added to keep it positive.
+        cdef int later = <int>((time - self.counted) / self.period + (COMMON * TRIPLE + 0.5))
+        cdef int i, best = 0
         for i in range(POSITIONS):
             if self.bar[i] > self.bar[best]:
                 best = i
-        if self.bar[best] < 0.4:
+        if self.bar[best] < KNOWN_POSITION:
             return 0
-        return 1 + ((best + later) % 4 if best < 4 else (best - 4 + later) % 3)
+        return 1 + ((best + later) % COMMON if best < COMMON else (best - COMMON + later) % TRIPLE)
 
-    def follow(self, const float[:, ::1] outputs, Py_ssize_t steps, double lead):
+    def follow(self, const float[:, ::1] outputs, double lead):
         cdef float phase[PHASES + 1]
         cdef float tempo[TEMPI]
         cdef Py_ssize_t i
         cdef double time
-        if outputs.shape[1] != OUTPUTS or steps > outputs.shape[0]:
+        if outputs.shape[1] != OUTPUTS:
             raise ValueError("the arrays' shapes do not fit")
         beats = []
         with nogil:
-            for i in range(steps):
+            for i in range(outputs.shape[0]):
                 softmax(&outputs[i, PHASE_AT], PHASES + 1, phase)
                 softmax(&outputs[i, TEMPO_AT], TEMPI, tempo)
-                self.advance(&outputs[i, 0])
+                self.advance(&outputs[i, BEATS_AT])
                 self.estimate(self.weigh(phase, tempo))
                 self.judge(phase)
                 self.count(&outputs[i, POSITION_AT])

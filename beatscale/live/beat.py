@@ -7,6 +7,8 @@ from typing import NamedTuple, Protocol
 from ..codecs.mp3.walk import Block
 
 LATEST = 0.045  # seconds of audio after its time by which a beat is reported; 50 ms are promised
+# Of an interval: a beat any sooner after the last one reported is that same beat, estimated anew.
+SAME_BEAT = 0.6
 
 
 class Beat(NamedTuple):

@@ -10,7 +10,7 @@ from ..codecs.mp3.walk import Block
 from ..core.options import Options
 from ..published.wang_vilermo_2001 import method as wang_2001
 from ..published.wang_vilermo_2001.intervals import MISSED, IntervalModel
-from .beat import Beat
+from .beat import SAME_BEAT, Beat
 
 
 class PredictingFollower:
@@ -28,7 +28,7 @@ class PredictingFollower:
         interval = last.interval * self._period
         for k in range(MISSED + 2):
             time = self._origin + last.granule * self._period + k * interval
-            if time > max(self._reported + 0.6 * interval, self._horizon):
+            if time > max(self._reported + SAME_BEAT * interval, self._horizon):
                 return Beat(time, interval, 0, last.confidence)
         return None
 

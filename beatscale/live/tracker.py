@@ -61,7 +61,8 @@ class Tracker:
         while block := walk.step(MAX_FRAMES):
             if (layer := block.header.layer) != 3:
                 raise FormatError(f"<stream>: is MPEG Layer {'I' * layer}, not {MP3_ONLY}")
-            # After a break, sync holds some frames back: their beats would come too late.
+            # After a break the reader holds frames back until it is sure of them. The beats in
+            # those frames are dropped, since they would be reported too late.
             beats += [b for b in self._follower.hear(block) if b.time >= walk.resumed - LATEST]
         return beats
 

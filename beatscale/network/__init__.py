@@ -1,1 +1,1 @@
-"""Inference: small temporal convolutional networks, run by our own C."""
+"""Inference: small temporal convolutional networks, for songs and streams, on one runtime."""

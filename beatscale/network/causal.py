@@ -1,46 +1,71 @@
-"""The causal networks' shapes, shared with training.
-
-A step is a group of four frames. After the `front` and `group` layers come blocks of
-relu(x + convolution(x)), whose three taps are now and one and two dilations ago.
-"""
+"""The networks for streams, which see only the past, and the layout of their outputs."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import functools
 
-from ..core.grid import GROUP
-from ..features.inputs import BAND_INPUTS, HARMONY_INPUTS, SIDE_INPUTS
-from .shapes import TEMPO_CLASSES, LayerShape
+import numpy as np
 
-PHASES = 16
-# The head's outputs, which _pulse.pyx reads. All are logits, and all but the first hold for the
-# step's last frame.
-BEATS = slice(0, GROUP)  # a beat at each frame
-PHASE = slice(BEATS.stop, BEATS.stop + PHASES + 1)  # how far the beat has run; last, no pulse
-POSITION = slice(PHASE.stop, PHASE.stop + 7)  # of the last beat: 1 to 4 of four, 1 to 3 of three
-TEMPO = slice(POSITION.stop, POSITION.stop + TEMPO_CLASSES)
-OUTPUTS = 64
+from ..core import cpu
+from ..core.arrays import Bytes, Floats
+from ..features.inputs import BAND_INPUTS, HARMONY_INPUTS, SIDE_INPUTS, RecentInputs
+from . import _runtime, store
+from ._runtime import Workspace
+from .graph import Graph, LayerShape, blocks, entry
+from .runtime import Program, make_program
 
+# The head's outputs for a group; csrc/network/heads.h says what they mean.
+PHASES, OUTPUTS = int(_runtime.PHASES), int(_runtime.LIVE_OUTPUTS)
+BEATS = slice(0, int(_runtime.PHASE_AT))
+PHASE = slice(BEATS.stop, int(_runtime.POSITION_AT))
+POSITION = slice(PHASE.stop, int(_runtime.TEMPO_AT))
+TEMPO = slice(POSITION.stop, int(_runtime.LIVE_END))
 
-class CausalShape(NamedTuple):
-    inputs: int
-    harmony: int
-    front: int
-    width: int
-    dilations: tuple[int, ...]
-
-    def layers(self) -> list[LayerShape]:
-        """In the order in which they run, and in which the weights are stored."""
-        width = self.width
-        return [
-            LayerShape("front", self.inputs, self.front),
-            LayerShape("group", GROUP * self.front + self.harmony, width),
-            *(LayerShape(f"block{i}", width, width, d) for i, d in enumerate(self.dilations)),
-            LayerShape("head", width, OUTPUTS),
-        ]
+# Finer than a song's, since each live beat rests on a few outputs. Fixed point then reaches 64; the
+# largest value on the validation clips and on bare clicks is 44.
+UNIT = 512
 
 
-CAUSAL_SHAPES = {
-    "cbd": CausalShape(SIDE_INPUTS, 0, 16, 40, (1, 2, 4, 8, 16, 3, 12, 5, 1)),
-    "tbd": CausalShape(BAND_INPUTS, HARMONY_INPUTS, 32, 56, (1, 2, 4, 8, 16, 3, 12, 5, 9, 1)),
+def _graph(layers: list[LayerShape], dilations: tuple[int, ...]) -> Graph:
+    width = layers[-1].outputs
+    layers += blocks("block", layers[-1].name, width, dilations)
+    layers.append(LayerShape("head", layers[-1].name, width, OUTPUTS, rectify=False))
+    return Graph(tuple(layers), ("head",), causal=True, unit=UNIT)
+
+
+CAUSAL_GRAPHS = {
+    "cbd": _graph(entry(SIDE_INPUTS, 0, front=16, width=40), (1, 2, 4, 8, 16, 3, 12, 5, 1)),
+    "tbd": _graph(
+        entry(BAND_INPUTS, HARMONY_INPUTS, front=32, width=56), (1, 2, 4, 8, 16, 3, 12, 5, 9, 1)
+    ),
 }
+
+
+def stored_name(detector: str) -> str:
+    return f"{detector}-live"
+
+
+@functools.cache
+def load(detector: str) -> Program:
+    return make_program(CAUSAL_GRAPHS[detector], store.weights_path(stored_name(detector)))
+
+
+class Listener:
+    """A causal network on one stream, which comes at most `most_groups` groups at a time."""
+
+    def __init__(self, program: Program, row_size: int, most_groups: int) -> None:
+        self._inputs = RecentInputs(row_size, most_groups)
+        self._workspace = Workspace(program.plan, most_groups)
+        (self._head,) = program.outputs
+        self._outputs = np.empty((most_groups, OUTPUTS), np.float32)
+
+    def hear(self, granules: Bytes, spacing: float) -> Floats | None:
+        """Take the features of granules that lie `spacing` frames apart. Returns [group, output]
+        for the groups that they complete, if any, valid until the next call."""
+        self._inputs.add(granules, spacing)
+        if not self._inputs.groups:
+            return None
+        outputs = self._outputs[: self._inputs.groups]
+        self._workspace.run(cpu.avx2, self._inputs)
+        self._workspace.read(self._head, 0, 1, outputs)
+        return outputs

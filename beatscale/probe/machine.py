@@ -14,8 +14,8 @@ import numpy as np
 from ..codecs.mp3 import fields
 from ..codecs.mp3._reader import Reader
 from ..core import cpu
-from ..network.model import make_layer
-from ..network.shapes import LayerShape
+from ..network.graph import LayerShape
+from ..network.runtime import make_layer
 from . import battery, cgroup
 from .kernel_files import read_words
 
@@ -50,13 +50,13 @@ def measure_speed() -> Speed:
     reader, rows = Reader(cpu.avx2), np.empty(1 << 15, np.uint8)
     reader.set_depth(fields.SIDE_INFO, fields.LINES)
     frames = b"\xff\xfb\x10\x00".ljust(104, b"\0") * 128
-    shape = LayerShape("probe", 64, 64, dilation=1)
-    layer = make_layer(shape, np.ones(shape.size, np.float32))
-    source, out = np.ones(98 * 64, np.int16), np.empty(96 * 64, np.int16)
+    shape = LayerShape("probe", "itself", 64, 64, dilation=1)
+    layer = make_layer(shape, np.ones((64, 3, 64), np.float32), np.ones(64, np.float32), unit=1)
+    source, out = np.ones((98, 64), np.int16), np.empty((96, 64), np.int16)
     reader.read(frames, False, rows, 128)  # locks on
     return Speed(
         _fastest(lambda: reader.read(frames, False, rows, 128)),
-        _fastest(lambda: layer.run(cpu.avx2, source, 64, 96, out, 0)),
+        _fastest(lambda: layer.run(cpu.avx2, source, out)),
     )
 
 

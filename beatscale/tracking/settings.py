@@ -7,9 +7,9 @@ docs/inducer.md says which.
 from __future__ import annotations
 
 import functools
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..network.model import WEIGHTS
+from ..network.store import read_settings
 
 
 class Settings(NamedTuple):
@@ -29,13 +29,6 @@ class Settings(NamedTuple):
     triple_cost: float = 0.02  # per beat in a meter of 3, which is the rarer one
     confidence: tuple[float, ...] = ()  # coefficients of the logistic models in confidence.py
     bar_confidence: tuple[float, ...] = ()
-
-
-def read_settings(name: str) -> dict[str, Any]:
-    import json
-
-    with open(f"{WEIGHTS}/{name}.json", encoding="utf-8") as file:  # noqa: PTH123 (slow import)
-        return {k: tuple(v) if isinstance(v, list) else v for k, v in json.load(file).items()}
 
 
 @functools.cache

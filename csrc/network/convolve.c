@@ -1,19 +1,21 @@
 #include "convolve.h"
 
+#include <stddef.h>
+#include <string.h>
+
+/* A tile is a few times by TILE_CHANNELS outputs, whose sums stay in registers. */
+enum { TILE_CHANNELS = 2 * BS_CHANNEL_GROUP, MAX_TILE_TIMES = 6, MAX_TILE_VECTORS = 4 };
+enum { PAIRED_TAPS = 4 };
+/* Pairs whose terms are made at once. They and a tile's weights take 20 kB of the fastest cache. */
+enum { BATCH = 4 * MAX_TILE_TIMES };
+
+typedef struct {
+    _Alignas(64) int16_t terms[BATCH][PAIRED_TAPS][BS_PAIRED_INPUTS];
+    int16_t *first[BATCH], *second[BATCH]; /* where each pair's two outputs go */
+} pair_batch;
+
 #define BS_KERNEL "network/convolve_kernel.h"
 #include "simd/each_target.h"
 
-BS_DISPATCH_VECTOR(bs_convolve, (const bs_layer *layer, const int16_t *in, int rows, int16_t *out),
-                   (layer, in, rows, out))
-
-BS_INLINE void bs_to_fixed_point_body(const float *restrict in, ptrdiff_t count, float unit,
-                                      int16_t *restrict out) {
-    for (ptrdiff_t i = 0; i < count; i++) {
-        /* Made positive, so that truncation rounds. */
-        float value = BS_MAX(in[i] * unit + 32768.5f, 0.0f);
-        out[i] = (int16_t)((int32_t)BS_MIN(value, 65535.0f) - 32768);
-    }
-}
-
-BS_DISPATCH(bs_to_fixed_point, (const float *in, ptrdiff_t count, float unit, int16_t *out),
-            (in, count, unit, out))
+BS_DISPATCH_VECTOR(bs_convolve, (const bs_layer *layer, const int16_t *in, int count, int16_t *out),
+                   (layer, in, count, out))

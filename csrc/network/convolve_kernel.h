@@ -1,59 +1,152 @@
 /* The convolution, compiled for each instruction set. */
 
-/* `rows` rows of one group of channels, whose sums stay in registers throughout. */
-BS_VECTOR void BS_V(convolve_tile)(bs_layer layer, ptrdiff_t inputs, const int16_t *in,
-                                   const int16_t *weights, const int32_t *bias, int rows,
-                                   int16_t *out) {
-    enum { VECTORS = BS_CHANNEL_GROUP / VF_LANES };
-    vi sums[BS_ROW_GROUP][VECTORS];
-    BS_UNROLL
-    for (int r = 0; r < rows; r++) {
+/* The registers hold a tile's sums, one time's worth of weights, an input and a product. */
+#define TILE_TIMES ((V_REGISTERS - 2) / (TILE_CHANNELS / VF_LANES) - 1)
+#define EACH_SUM(times, channels)                                                                 \
+    BS_UNROLL for (int t = 0; t < (times); t++)                                                   \
+        BS_UNROLL for (int v = 0; v < (channels) / VF_LANES; v++)
+
+/* Add one tap to a tile. The times lie `stride` apart in `in`, and the channel groups lie
+ * `group_size` apart in `weights`. */
+BS_VECTOR void BS_V(add_tap)(vi sums[][MAX_TILE_VECTORS], int times, int channels, const int16_t *in,
+                             ptrdiff_t stride, ptrdiff_t inputs, const int16_t *weights,
+                             ptrdiff_t group_size) {
+    enum { PER_GROUP = BS_CHANNEL_GROUP / VF_LANES };
+    const int16_t *end = in + inputs;
+    do {
         BS_UNROLL
-        for (int v = 0; v < VECTORS; v++) sums[r][v] = vi_load(bias + v * VF_LANES);
-    }
-    for (int tap = 0; tap < layer.taps; tap++, in += layer.dilation * inputs) {
-        BS_VECTOR_LOOP
-        for (ptrdiff_t i = 0; i < inputs; i += 2, weights += 2 * BS_CHANNEL_GROUP) {
-            BS_UNROLL
-            for (int r = 0; r < rows; r++) {
-                vs pair = vs_set_pair(in + r * inputs + i);
-                BS_UNROLL
-                for (int v = 0; v < VECTORS; v++)
-                    sums[r][v] =
-                        vi_add_pair_products(sums[r][v], vs_load_pairs(weights + v * VS_LANES), pair);
+        for (int i = 0; i < BS_CHANNEL_GROUP; i += 2) {
+            EACH_SUM(times, channels) {
+                const int16_t *group = weights + v / PER_GROUP * group_size + i * BS_CHANNEL_GROUP;
+                sums[t][v] =
+                    vi_add_pair_products(sums[t][v], vs_load_pairs(group + v % PER_GROUP * VS_LANES),
+                                         vs_set_pair(in + t * stride + i));
             }
         }
-    }
-    vs lowest = vs_set(layer.rectify ? 0 : INT16_MIN);
+        weights += BS_CHANNEL_GROUP * BS_CHANNEL_GROUP;
+        in += BS_CHANNEL_GROUP;
+    } while (in < end);
+}
+
+/* Turn one time's sums into outputs. A lone channel group may fill only half a vector. */
+BS_VECTOR void BS_V(finish)(const vi *sums, int channels, int shift, bool accumulate, vs lowest,
+                            int16_t *out) {
+    bool half = channels < VS_LANES;
     BS_UNROLL
-    for (int r = 0; r < rows; r++) {
-        BS_UNROLL
-        for (int v = 0; v < VECTORS; v += 2) {
-            int16_t *place = out + r * layer.outputs + v * VF_LANES;
-            vs x = vs_pack(vi_shift_right(sums[r][v], layer.shift),
-                           vi_shift_right(sums[r][v + 1], layer.shift));
-            if (layer.accumulate) x = vs_add(x, vs_load(place));
-            vs_store(place, vs_max(x, lowest));
+    for (int c = 0; c < channels; c += VS_LANES) {
+        int16_t spare[VS_LANES] = {0}, *place = half ? spare : out + c;
+        vs x = vs_pack(vi_shift_right(sums[c / VF_LANES], shift),
+                       vi_shift_right(sums[c / VF_LANES + !half], shift));
+        if (accumulate && half) memcpy(spare, out, sizeof spare / 2);
+        if (accumulate) x = vs_add(x, vs_load(place));
+        vs_store(place, vs_max(x, lowest));
+        if (half) memcpy(out, spare, sizeof spare / 2);
+    }
+}
+
+BS_VECTOR void BS_V(direct_tile)(const bs_layer *layer, int times, int channels, ptrdiff_t c,
+                                 const int16_t *in, int16_t *out) {
+    ptrdiff_t inputs = layer->inputs, size = layer->taps * inputs;
+    vi sums[MAX_TILE_TIMES][MAX_TILE_VECTORS];
+    EACH_SUM(times, channels) sums[t][v] = vi_load(layer->bias + c + v * VF_LANES);
+    for (ptrdiff_t tap = 0; tap < layer->taps; tap++)
+        BS_V(add_tap)(sums, times, channels, in + tap * layer->dilation * inputs, inputs, inputs,
+                      layer->weights + c * size + tap * inputs * BS_CHANNEL_GROUP,
+                      size * BS_CHANNEL_GROUP);
+    vs lowest = vs_set(layer->rectify ? 0 : INT16_MIN);
+    BS_UNROLL
+    for (int t = 0; t < times; t++)
+        BS_V(finish)(sums[t], channels, layer->shift, layer->accumulate, lowest,
+                     out + t * layer->outputs + c);
+}
+
+BS_VECTOR void BS_V(direct_times)(const bs_layer *layer, int times, const int16_t *in, int16_t *out) {
+    ptrdiff_t c = 0;
+    for (; c + TILE_CHANNELS <= layer->outputs; c += TILE_CHANNELS)
+        BS_V(direct_tile)(layer, times, TILE_CHANNELS, c, in, out);
+    if (c < layer->outputs) BS_V(direct_tile)(layer, times, BS_CHANNEL_GROUP, c, in, out);
+}
+
+BS_VECTOR void BS_V(convolve_direct)(bs_layer layer, const int16_t *in, int count, int16_t *out) {
+    ptrdiff_t t = 0;
+    for (; t + TILE_TIMES <= count; t += TILE_TIMES)
+        BS_V(direct_times)(&layer, TILE_TIMES, in + t * layer.inputs, out + t * layer.outputs);
+    for (; t < count; t++)
+        BS_V(direct_times)(&layer, 1, in + t * layer.inputs, out + t * layer.outputs);
+}
+
+/* What the four stored taps multiply, from the inputs at four times that lie `step` apart. */
+BS_VECTOR void BS_V(make_terms)(const int16_t *in, ptrdiff_t step, bool has_second, int inputs,
+                                int16_t terms[][BS_PAIRED_INPUTS]) {
+    const int16_t *last = in + (has_second ? 3 : 2) * step;
+    vs ceiling = vs_set(BS_PAIRED_CEILING);
+    for (int i = 0; i < inputs; i += VS_LANES) {
+        vs x0 = vs_min(vs_load(in + i), ceiling), x1 = vs_min(vs_load(in + step + i), ceiling);
+        vs x2 = vs_min(vs_load(in + 2 * step + i), ceiling), x3 = vs_min(vs_load(last + i), ceiling);
+        vs_store(terms[0] + i, vs_add(x1, x2));
+        vs_store(terms[1] + i, vs_sub(x2, x1));
+        vs_store(terms[2] + i, vs_sub(x0, x2));
+        vs_store(terms[3] + i, vs_sub(x3, x1));
+    }
+}
+
+/* With p0 to p3 the four products, the first output is p0 + p1 + p2, and the second p0 - p1 + p3. */
+BS_VECTOR void BS_V(paired_tile)(const bs_layer *layer, const pair_batch *batch, int pair,
+                                 ptrdiff_t c) {
+    ptrdiff_t inputs = layer->inputs, tap_size = inputs * BS_CHANNEL_GROUP;
+    const int16_t *weights = layer->weights + c * PAIRED_TAPS * inputs;
+    vi sums[MAX_TILE_TIMES][MAX_TILE_VECTORS], kept[MAX_TILE_TIMES][MAX_TILE_VECTORS];
+    vs lowest = vs_set(layer->rectify ? 0 : INT16_MIN);
+#define ADD_TAP(tap)                                                                              \
+    BS_V(add_tap)(sums, TILE_TIMES, TILE_CHANNELS, batch->terms[pair][tap],                       \
+                  PAIRED_TAPS * BS_PAIRED_INPUTS, inputs, weights + tap * tap_size,               \
+                  PAIRED_TAPS * tap_size)
+#define FINISH(places)                                                                            \
+    BS_UNROLL for (int t = 0; t < TILE_TIMES; t++)                                                \
+        BS_V(finish)(sums[t], TILE_CHANNELS, layer->shift, false, lowest, places[pair + t] + c)
+    EACH_SUM(TILE_TIMES, TILE_CHANNELS) sums[t][v] = vi_load(layer->bias + c + v * VF_LANES);
+    ADD_TAP(0);
+    EACH_SUM(TILE_TIMES, TILE_CHANNELS) kept[t][v] = vi_add(sums[t][v], sums[t][v]);
+    ADD_TAP(1);
+    EACH_SUM(TILE_TIMES, TILE_CHANNELS) kept[t][v] = vi_sub(kept[t][v], sums[t][v]);
+    ADD_TAP(2);
+    FINISH(batch->first);
+    EACH_SUM(TILE_TIMES, TILE_CHANNELS) sums[t][v] = kept[t][v];
+    ADD_TAP(3);
+    FINISH(batch->second);
+#undef ADD_TAP
+#undef FINISH
+}
+
+/* Each time is paired with the one a dilation later, since those two share two of their inputs. */
+BS_VECTOR void BS_V(convolve_paired)(bs_layer layer, const int16_t *in, int count, int16_t *out) {
+    pair_batch batch;
+    int16_t unwanted[BS_PAIRED_INPUTS];
+    ptrdiff_t t = 0, dilation = layer.dilation, run_end = dilation;
+    while (t < count) {
+        int pairs = 0;
+        /* Past the end, the last tile is filled up with pairs that go nowhere. */
+        for (; pairs < BATCH && (t < count || pairs % TILE_TIMES); pairs++) {
+            bool has_first = t < count, has_second = t + dilation < count;
+            BS_V(make_terms)(has_first ? in + t * layer.inputs : in, dilation * layer.inputs,
+                             has_second, layer.inputs, batch.terms[pairs]);
+            batch.first[pairs] = has_first ? out + t * layer.outputs : unwanted;
+            batch.second[pairs] = has_second ? out + (t + dilation) * layer.outputs : unwanted;
+            if (++t == run_end) {
+                t += dilation;
+                run_end = t + dilation;
+            }
         }
+        for (ptrdiff_t c = 0; c < layer.outputs; c += TILE_CHANNELS)
+            for (int pair = 0; pair < pairs; pair += TILE_TIMES)
+                BS_V(paired_tile)(&layer, &batch, pair, c);
     }
 }
 
-BS_VECTOR void BS_V(convolve_rows)(bs_layer layer, ptrdiff_t inputs, const int16_t *in, int rows,
-                                   int16_t *out) {
-    /* The sums take three quarters of the registers; weights, inputs and products take the rest. */
-    enum { ROWS = V_REGISTERS * 3 / 4 * VF_LANES / BS_CHANNEL_GROUP };
-    for (ptrdiff_t t = 0; t < rows; t += ROWS)
-        for (int c = 0; c < layer.outputs; c += BS_CHANNEL_GROUP)
-            BS_V(convolve_tile)(layer, inputs, in + t * inputs, layer.weights + c * layer.taps * inputs,
-                                layer.bias + c, ROWS, out + t * layer.outputs + c);
+BS_VECTOR void BS_V(bs_convolve)(const bs_layer *layer, const int16_t *in, int count, int16_t *out) {
+    if (layer->paired) BS_V(convolve_paired)(*layer, in, count, out);
+    else BS_V(convolve_direct)(*layer, in, count, out);
 }
 
-BS_VECTOR void BS_V(bs_convolve)(const bs_layer *layer, const int16_t *in, int rows, int16_t *out) {
-    /* A width known at compile time turns the rows' addresses into constant offsets. */
-    switch (layer->inputs) {
-    case 32: BS_V(convolve_rows)(*layer, 32, in, rows, out); break;
-    case 48: BS_V(convolve_rows)(*layer, 48, in, rows, out); break;
-    case 64: BS_V(convolve_rows)(*layer, 64, in, rows, out); break;
-    default: BS_V(convolve_rows)(*layer, layer->inputs, in, rows, out);
-    }
-}
+#undef TILE_TIMES
+#undef EACH_SUM

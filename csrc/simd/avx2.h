@@ -45,6 +45,15 @@ BS_WIDE float vf_largest_avx2(vf_avx2 a) {
     half = _mm_max_ps(half, _mm_movehl_ps(half, half));
     return _mm_cvtss_f32(_mm_max_ss(half, _mm_movehdup_ps(half)));
 }
+BS_WIDE void vf_store_sums_avx2(float *to, const vf_avx2 *four) {
+    __m128 half[4];
+    BS_UNROLL
+    for (int i = 0; i < 4; i++)
+        half[i] = _mm_add_ps(_mm256_castps256_ps128(four[i]), _mm256_extractf128_ps(four[i], 1));
+    __m128 ab = _mm_add_ps(_mm_unpacklo_ps(half[0], half[1]), _mm_unpackhi_ps(half[0], half[1]));
+    __m128 cd = _mm_add_ps(_mm_unpacklo_ps(half[2], half[3]), _mm_unpackhi_ps(half[2], half[3]));
+    _mm_storeu_ps(to, _mm_add_ps(_mm_movelh_ps(ab, cd), _mm_movehl_ps(cd, ab)));
+}
 BS_WIDE vf_avx2 vf_reverse_avx2(vf_avx2 a) {
     a = _mm256_permute_ps(a, 0x1B);
     return _mm256_permute2f128_ps(a, a, 1);
@@ -108,6 +117,11 @@ BS_WIDE vf_avx2 vf_from_bits_avx2(vi_avx2 a) { return _mm256_castsi256_ps(a); }
 BS_WIDE vi_avx2 vi_load_avx2(const int32_t *from) { return _mm256_loadu_si256((const void *)from); }
 BS_WIDE vi_avx2 vi_load_u8_avx2(const uint8_t *from) {
     return _mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)from));
+}
+BS_WIDE void vi_unzip_u8_avx2(const uint8_t *from, vi_avx2 *two) {
+    vi_avx2 pairs = _mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)from));
+    two[0] = _mm256_and_si256(pairs, _mm256_set1_epi32(0xFF));
+    two[1] = _mm256_srli_epi32(pairs, 8);
 }
 BS_WIDE vi_avx2 vi_load_s16_avx2(const int16_t *from) {
     return _mm256_cvtepi16_epi32(_mm_loadu_si128((const void *)from));

@@ -32,6 +32,9 @@ BS_INLINE vf_128 vf_if_greater_128(vf_128 a, vf_128 b, vf_128 yes, vf_128 no) {
 }
 BS_INLINE float vf_sum_128(vf_128 a) { return vaddvq_f32(a); }
 BS_INLINE float vf_largest_128(vf_128 a) { return vmaxvq_f32(a); }
+BS_INLINE void vf_store_sums_128(float *to, const vf_128 *four) {
+    vst1q_f32(to, vpaddq_f32(vpaddq_f32(four[0], four[1]), vpaddq_f32(four[2], four[3])));
+}
 BS_INLINE vf_128 vf_reverse_128(vf_128 a) {
     a = vrev64q_f32(a);
     return vextq_f32(a, a, 2);
@@ -66,6 +69,11 @@ BS_INLINE vi_128 vi_load_u8_128(const uint8_t *from) {
     memcpy(&bytes, from, sizeof bytes);
     uint16x8_t wide = vmovl_u8(vreinterpret_u8_u32(vdup_n_u32(bytes)));
     return vreinterpretq_s32_u32(vmovl_u16(vget_low_u16(wide)));
+}
+BS_INLINE void vi_unzip_u8_128(const uint8_t *from, vi_128 *two) {
+    vi_128 pairs = vreinterpretq_s32_u32(vmovl_u16(vreinterpret_u16_u8(vld1_u8(from))));
+    two[0] = vandq_s32(pairs, vdupq_n_s32(0xFF));
+    two[1] = vshrq_n_s32(pairs, 8);
 }
 BS_INLINE vi_128 vi_load_s16_128(const int16_t *from) { return vmovl_s16(vld1_s16(from)); }
 BS_INLINE void vi_store_128(int32_t *to, vi_128 a) { vst1q_s32(to, a); }

@@ -46,6 +46,9 @@ BS_INLINE float vf_sum_128(vf_128 a) { return (a.lane[0] + a.lane[2]) + (a.lane[
 BS_INLINE float vf_largest_128(vf_128 a) {
     return BS_MAX(BS_MAX(a.lane[0], a.lane[2]), BS_MAX(a.lane[1], a.lane[3]));
 }
+BS_INLINE void vf_store_sums_128(float *to, const vf_128 *four) {
+    for (int i = 0; i < 4; i++) to[i] = vf_sum_128(four[i]);
+}
 BS_INLINE vf_128 vf_reverse_128(vf_128 a) { BS_LANES(vf_128, a.lane[3 - i]); }
 BS_INLINE vf_128 vf_zip_low_128(vf_128 a, vf_128 b) {
     BS_LANES(vf_128, (i % 2 ? b : a).lane[i / 2]);
@@ -83,6 +86,9 @@ BS_INLINE vf_128 vf_from_bits_128(vi_128 a) {
 
 BS_INLINE vi_128 vi_load_128(const int32_t *from) { BS_LANES(vi_128, from[i]); }
 BS_INLINE vi_128 vi_load_u8_128(const uint8_t *from) { BS_LANES(vi_128, from[i]); }
+BS_INLINE void vi_unzip_u8_128(const uint8_t *from, vi_128 *two) {
+    for (int i = 0; i < 8; i++) two[i % 2].lane[i / 2] = from[i];
+}
 BS_INLINE vi_128 vi_load_s16_128(const int16_t *from) { BS_LANES(vi_128, from[i]); }
 BS_INLINE void vi_store_128(int32_t *to, vi_128 a) { memcpy(to, &a, sizeof a); }
 BS_INLINE vi_128 vi_set_128(int32_t x) { BS_LANES(vi_128, x); }

@@ -42,6 +42,11 @@ BS_INLINE float vf_largest_128(vf_128 a) {
     a = _mm_max_ps(a, _mm_movehl_ps(a, a));
     return _mm_cvtss_f32(_mm_max_ss(a, _mm_shuffle_ps(a, a, 1)));
 }
+BS_INLINE void vf_store_sums_128(float *to, const vf_128 *four) {
+    __m128 ab = _mm_add_ps(_mm_unpacklo_ps(four[0], four[1]), _mm_unpackhi_ps(four[0], four[1]));
+    __m128 cd = _mm_add_ps(_mm_unpacklo_ps(four[2], four[3]), _mm_unpackhi_ps(four[2], four[3]));
+    _mm_storeu_ps(to, _mm_add_ps(_mm_movelh_ps(ab, cd), _mm_movehl_ps(cd, ab)));
+}
 BS_INLINE vf_128 vf_reverse_128(vf_128 a) { return _mm_shuffle_ps(a, a, 0x1B); }
 BS_INLINE vf_128 vf_zip_low_128(vf_128 a, vf_128 b) { return _mm_unpacklo_ps(a, b); }
 BS_INLINE vf_128 vf_zip_high_128(vf_128 a, vf_128 b) { return _mm_unpackhi_ps(a, b); }
@@ -68,6 +73,12 @@ BS_INLINE vi_128 vi_load_u8_128(const uint8_t *from) {
     memcpy(&bytes, from, sizeof bytes);
     vi_128 zero = _mm_setzero_si128();
     return _mm_unpacklo_epi16(_mm_unpacklo_epi8(_mm_cvtsi32_si128(bytes), zero), zero);
+}
+BS_INLINE void vi_unzip_u8_128(const uint8_t *from, vi_128 *two) {
+    vi_128 bytes = _mm_loadl_epi64((const void *)from);
+    vi_128 pairs = _mm_unpacklo_epi16(bytes, _mm_setzero_si128());
+    two[0] = _mm_and_si128(pairs, _mm_set1_epi32(0xFF));
+    two[1] = _mm_srli_epi32(pairs, 8);
 }
 BS_INLINE vi_128 vi_load_s16_128(const int16_t *from) {
     vi_128 a = _mm_loadl_epi64((const void *)from);

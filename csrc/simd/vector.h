@@ -70,6 +70,7 @@ enum { VF_MAX_LANES = 8 };
 #define vf_if_greater BS_V(vf_if_greater) /* (a, b, yes, no): a > b ? yes : no */
 #define vf_sum BS_V(vf_sum)               /* of the lanes, as a float */
 #define vf_largest BS_V(vf_largest)       /* lane, as a float */
+#define vf_store_sums BS_V(vf_store_sums) /* (to, vf four[4]): the vf_sum of each */
 #define vf_reverse BS_V(vf_reverse)
 #define vf_zip_low BS_V(vf_zip_low)     /* a0 b0 a1 b1 ..., from the lower halves */
 #define vf_zip_high BS_V(vf_zip_high)   /* the same from the upper halves */
@@ -89,6 +90,7 @@ enum { VF_MAX_LANES = 8 };
 #define vi BS_V(vi)
 #define vi_load BS_V(vi_load)
 #define vi_load_u8 BS_V(vi_load_u8)   /* VF_LANES bytes, widened */
+#define vi_unzip_u8 BS_V(vi_unzip_u8) /* (from, vi two[2]): the even bytes, and the odd ones */
 #define vi_load_s16 BS_V(vi_load_s16) /* VF_LANES int16_t, widened */
 #define vi_store BS_V(vi_store)
 #define vi_set BS_V(vi_set)

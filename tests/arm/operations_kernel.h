@@ -34,10 +34,16 @@ BS_VECTOR void BS_V(check_operations)(const operands *o, int *failures) {
     FLOATS(vf_odds(va, vb), a[2 * i + 1]);
     FLOATS(vf_from_vi(vm), (float)m[i]);
     FLOATS(vf_from_bits(vi_xor(vi_from_bits(va), vi_set(INT32_MIN))), -a[i]);
+    float sums[4];
+    vf_store_sums(sums, square);
+    for (int row = 0; row < 4; row++) FLOATS(vf_set(sums[row]), vf_sum(square[row]));
     vf_transpose(square);
     for (int row = 0; row < N; row++) FLOATS(square[row], a[i * N + row]);
 
     INTS(vi_load_u8(bytes), bytes[i]);
+    vi two[2];
+    vi_unzip_u8(bytes, two);
+    for (int odd = 0; odd < 2; odd++) INTS(two[odd], bytes[2 * i + odd]);
     INTS(vi_load_s16(p), p[i]);
     INTS(vi_add(vm, vn), m[i] + n[i]);
     INTS(vi_sub(vm, vn), m[i] - n[i]);

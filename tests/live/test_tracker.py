@@ -17,7 +17,11 @@ from ..support.tools import EXAMPLE, encode, run
 
 LEARNED = ["tbd", "cbd"]
 LIVE = [*LEARNED, "wang-2001"]
-SLOW = {"tbd": 96, "cbd": 104}  # below this, cbd takes the band's hi-hats for beats
+HI_HATS = pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="in slow music the live cbd takes the eighth-note hi-hats for beats",
+)
 
 
 def follow(data, detector="tbd", sizes=(1 << 30,)):
@@ -74,12 +78,17 @@ def test_no_beat_comes_late(detector, rate):
     assert (reported - times).max() <= 0.05
 
 
-@pytest.mark.parametrize("detector", LEARNED)
 @pytest.mark.parametrize(
-    ("bpm", "command"), [(None, "lame -V 4"), (123, "lame -b 128"), (140, "ffmpeg -b:a 192k")]
+    ("detector", "bpm", "command"),
+    [
+        ("tbd", 96, "lame -V 4"),
+        pytest.param("cbd", 96, "lame -V 4", marks=HI_HATS),
+        ("cbd", 104, "lame -V 4"),
+        *((detector, 123, "lame -b 128") for detector in LEARNED),
+        *((detector, 140, "ffmpeg -b:a 192k") for detector in LEARNED),
+    ],
 )
 def test_it_locks_on_within_five_seconds(detector, bpm, command):
-    bpm = bpm or SLOW[detector]
     data, piece = band(bpm, command=command)
     beats = follow(data, detector)[0]
     times = np.array([beat.time for beat in beats])
@@ -106,9 +115,11 @@ def test_positions(meter):
     assert [beat.position for beat in beats] == piece.positions[nearest].tolist()
 
 
-@pytest.mark.parametrize("detector", LEARNED)
-def test_a_new_song_takes_over_within_six_seconds(detector):
-    old, (new, piece) = band()[0], band(SLOW[detector], command="lame -V 4")
+@pytest.mark.parametrize(
+    ("detector", "bpm"), [("tbd", 96), pytest.param("cbd", 96, marks=HI_HATS), ("cbd", 104)]
+)
+def test_a_new_song_takes_over_within_six_seconds(detector, bpm):
+    old, (new, piece) = band()[0], band(bpm, command="lame -V 4")
     change = (len(split_frames(old)) * 1152) / 44100
     times = times_of(old + new, detector) - change
     expected = piece.beats[piece.beats > 6]

@@ -1,16 +1,17 @@
 """Our inference against torch, and the vector kernels against the portable ones."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 import beatscale
 from beatscale.core import cpu
-from beatscale.features.inputs import Inputs
+from beatscale.features.inputs import BlockInputs
 from beatscale.features.rows import silence_level
-from beatscale.network import model
-from beatscale.network.shapes import SHAPES, LayerShape
+from beatscale.network import model, store
+from beatscale.network._runtime import PAIRED_CEILING
+from beatscale.network.graph import LayerShape
+from beatscale.network.runtime import make_layer
+from beatscale.network.shapes import GRAPHS, UNIT
 
 from ..support.features import read_rows
 from ..support.tools import EXAMPLE, import_torch
@@ -20,36 +21,57 @@ def test_inference_matches_torch(detector):
     torch = import_torch()
     from training.network import Network
 
-    rows = np.tile(read_rows(EXAMPLE, detector)[:864], (4, 1))
-    inputs = Inputs(rows, silence_level(rows))
-    reference = Network(SHAPES[detector]).eval()
-    reference.load(Path(model.WEIGHTS, f"{detector}.npy"))
+    rows = np.tile(read_rows(EXAMPLE, detector)[:864], (4, 1))[2 * model.LEAD :]
+    ours = model.load(detector).run(rows, silence_level(rows))
+    inputs = BlockInputs(rows, silence_level(rows), -model.LEAD, len(ours.logits))
+    reference = Network(GRAPHS[detector]).eval()
+    reference.load(store.weights_path(detector))
     with torch.no_grad():
-        arrays = inputs.frames(0, len(rows)), inputs.harmony
-        expected = reference(*(x if x is None else torch.from_numpy(x)[None] for x in arrays))
-    for ours, theirs in zip(model.load(detector).forward(inputs), expected, strict=True):
-        errors = np.abs(ours.ravel() / model.UNIT - theirs.numpy().ravel())
+        logits, tempo = reference(*(torch.from_numpy(x)[None] for x in inputs.read(False, UNIT)))
+    expected = logits.reshape(-1, 2), tempo.reshape(len(ours.tempo), -1, tempo.shape[2]).mean(1)
+    for found, theirs in zip(ours, expected, strict=True):
+        errors = np.abs(found - theirs.numpy())
         assert errors.max() < 0.25
         assert errors.mean() < 0.03
 
 
-@pytest.mark.parametrize("name", ["group", "head", "late0"])
-def test_a_layer_is_exact_in_both_kernels_and_saturates(name):
-    rng = np.random.default_rng(0)
-    shape = LayerShape(name, 48, 48, dilation=3 * (name == "late0"))
-    values = (rng.integers(-64, 65, shape.size) / 128).astype(np.float32)
-    weights, bias = shape.split(values)
-    source = rng.integers(-300, 300, (30, 48)).astype(np.int16)
-    source[10 : 10 + 3 * shape.taps : 3] = 32767 * np.sign(weights[0])  # the worst for output 0
-    before = rng.integers(-32768, 32768, (24, 48)).astype(np.int16)
-    taps = np.stack([source[3 * tap :][:24] for tap in range(shape.taps)], axis=1)
-    exact = np.floor(np.einsum("rti,oti->ro", taps / 1.0, weights) + bias * model.UNIT + 0.5)
-    exact = exact.clip(-32768, 32767) + before * (name == "group")
+LAYERS = {
+    "adding": (LayerShape("", "", 48, 40, adds_to="earlier"), False),
+    "head": (LayerShape("", "", 48, 8, rectify=False), False),
+    "causal block": (LayerShape("", "", 56, 56, dilation=3), True),
+    "paired block": (LayerShape("", "", 48, 48, dilation=3), False),
+    "widest paired block": (LayerShape("", "", 64, 64, dilation=16), False),
+}
+
+
+@pytest.mark.parametrize("count", [1, 5, 24, 103])
+@pytest.mark.parametrize("kind", LAYERS)
+def test_a_layer_is_exact_in_both_kernels_and_saturates(kind, count):
+    (shape, causal), rng = LAYERS[kind], np.random.default_rng(0)
+    weights = rng.integers(-64, 65, (shape.outputs, shape.taps, shape.inputs)) / 128
+    bias, dilation = rng.integers(-64, 65, shape.outputs) / 128, shape.dilation
+    source = rng.integers(-300, 300, (count + 2 * dilation, shape.inputs))
+    worst = count // 2 + dilation * np.arange(shape.taps)
+    source[worst] = 32767 * np.sign(weights[0])  # for output 0
+    source = (source.clip(0) if dilation else source).astype(np.int16)
+    before = rng.integers(-32768, 32768, (count + 1, shape.outputs)).astype(np.int16)
+
+    seen = source.clip(0, PAIRED_CEILING) if "paired" in kind else source
+    taps = np.stack([seen[dilation * tap :][:count] for tap in range(shape.taps)], axis=1) / 1.0
+    exact = np.floor(np.einsum("rti,oti->ro", taps, weights) + bias * UNIT + 0.5)
+    exact += taps[:, 1 + causal] if dilation else 0
+    exact = exact.clip(-32768, 32767) + before[:-1] * bool(shape.adds_to)
+    layer = make_layer(shape, weights.astype(np.float32), bias.astype(np.float32), UNIT, causal)
     for avx2 in {False, cpu.avx2}:
         out = before.copy()
-        layer = model.make_layer(shape, values)
-        layer.run(avx2, source.ravel(), 48 * shape.dilation, 24, out.ravel(), 0)
-        np.testing.assert_array_equal(out, exact.clip(-32768 * (name == "head"), 32767))
+        layer.run(avx2, source, out[:-1])
+        np.testing.assert_array_equal(out[:-1], exact.clip(0 if shape.rectify else -32768, 32767))
+        np.testing.assert_array_equal(out[-1], before[-1])
+
+
+def test_a_network_refuses_other_features():
+    with pytest.raises(ValueError, match="other features"):
+        model.load("cbd").run(read_rows(EXAMPLE, "tbd"), 0)
 
 
 def test_both_kinds_of_kernel_agree(detector, monkeypatch):
@@ -75,7 +97,3 @@ def test_blocks_leave_no_seams(detector, monkeypatch):
     monkeypatch.setattr(model, "_BLOCK_FRAMES", 960)
     parts = model.load(detector).run(rows, silence_level(rows)).logits
     np.testing.assert_allclose(1 / (1 + np.exp(-parts)), 1 / (1 + np.exp(-whole)), atol=0.1)
-
-
-def test_weights_are_under_a_megabyte():
-    assert 0 < sum(path.stat().st_size for path in Path(model.WEIGHTS).iterdir()) < 1e6

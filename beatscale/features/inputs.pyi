@@ -1,0 +1,26 @@
+from ..core.arrays import Bytes, Floats
+
+SIDE_INPUTS: int
+BAND_INPUTS: int
+HARMONY_INPUTS: int
+AUDIBLE_RANGE: int
+
+class Inputs:
+    """Makes a network's inputs as it asks for them, so that they never leave the cache."""
+
+    frame_inputs: int
+    harmony_inputs: int  # 0 for side information
+    groups: int  # that are yet to be taken
+    def read(self, avx2: bool, unit: float) -> tuple[Floats, Floats]:
+        """Take all that are left, for training: [frame, input] and [group, harmony input]."""
+
+class BlockInputs(Inputs):
+    def __init__(self, rows: Bytes, silence: int, first: int, length: int) -> None:
+        """Of `length` frames of a song from `first` on, which are silent outside its `rows`."""
+
+class RecentInputs(Inputs):
+    """Of a stream, from its past alone."""
+
+    def __init__(self, row_size: int, most_groups: int) -> None: ...
+    def add(self, granules: Bytes, spacing: float) -> None:
+        """Bring the features of granules that lie `spacing` frames apart onto the grid."""

@@ -1,0 +1,100 @@
+"""The stored networks. Each has two files in `weights/`.
+
+NAME.safetensors holds the arrays by name in half precision, and their provenance as metadata. The
+format is read here by hand, because importing a library would take longer than tracking a song.
+NAME.json holds the settings that were fitted to those weights, and their validation scores.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+import os
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Floats
+
+WEIGHTS = os.path.join(os.path.dirname(__file__), "weights")  # noqa: PTH118, PTH120 (slow import)
+VALIDATION = "validation"  # the key of the scores among the settings
+PROVENANCE = "__metadata__"  # its key in the header
+LENGTH_BYTES = 8  # the header's length, before the header
+DTYPE, DTYPE_NAME = np.dtype("<f2"), "F16"
+
+
+class Scores(NamedTuple):
+    """Means over the validation clips, by mir_eval."""
+
+    beat_f: float
+    cmlt: float
+    amlt: float
+    downbeat_f: float  # of the clips that have bars
+    clips: int
+
+
+def weights_path(name: str) -> str:
+    return f"{WEIGHTS}/{name}.safetensors"
+
+
+def settings_path(name: str) -> str:
+    return f"{WEIGHTS}/{name}.json"
+
+
+def _read_file(path: str | os.PathLike[str]) -> tuple[dict[str, Any], memoryview]:
+    import json
+
+    with open(path, "rb") as file:  # noqa: PTH123 (slow import)
+        data = file.read()
+    end = LENGTH_BYTES + int.from_bytes(data[:LENGTH_BYTES], "little")
+    try:
+        return dict(json.loads(data[LENGTH_BYTES:end])), memoryview(data)[end:]
+    except (ValueError, TypeError):
+        raise ValueError(f"{path}: is not a safetensors file") from None
+
+
+def read_weights(
+    path: str | os.PathLike[str], shapes: Mapping[str, tuple[int, ...]]
+) -> dict[str, Floats]:
+    """The arrays by name. Raises ValueError unless they are exactly those of `shapes`."""
+    header, data = _read_file(path)
+    if extra := header.keys() - shapes.keys() - {PROVENANCE}:
+        raise ValueError(f"{path}: holds {min(extra)}, which the network does not have")
+    weights = {}
+    for name, shape in shapes.items():
+        if name not in header:
+            raise ValueError(f"{path}: lacks {name}")
+        found, wanted = (header[name]["dtype"], header[name]["shape"]), (DTYPE_NAME, list(shape))
+        if found != wanted:
+            raise ValueError(f"{path}: {name} is {found}, where the network needs {wanted}")
+        values = data[slice(*header[name]["data_offsets"])]
+        if len(values) != DTYPE.itemsize * math.prod(shape):
+            raise ValueError(f"{path}: {name} is cut short")
+        weights[name] = np.frombuffer(values, DTYPE).astype(np.float32).reshape(shape)
+    return weights
+
+
+def read_provenance(path: str | os.PathLike[str]) -> dict[str, str]:
+    """What the weights were made from: data, run, seed and commit."""
+    return dict(_read_file(path)[0].get(PROVENANCE, {}))
+
+
+@functools.cache
+def _read_json(name: str) -> dict[str, Any]:
+    import json
+
+    with open(settings_path(name), encoding="utf-8") as file:  # noqa: PTH123 (slow import)
+        return dict(json.load(file))
+
+
+def read_settings(name: str) -> dict[str, Any]:
+    stored = _read_json(name).items()
+    return {k: tuple(v) if isinstance(v, list) else v for k, v in stored if k != VALIDATION}
+
+
+@functools.cache
+def validation_scores(name: str) -> Scores:
+    """Of "cbd", "tbd", "pbd", "cbd-live" or "tbd-live". The weights are not loaded."""
+    stored = _read_json(name)[VALIDATION]
+    return Scores(*(stored[field] for field in Scores._fields))

@@ -1,0 +1,39 @@
+"""Write what `beatscale.network.store` reads."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from beatscale.network import store
+
+
+def write_weights(
+    path: str | os.PathLike[str], arrays: Mapping[str, np.ndarray], provenance: Mapping[str, str]
+) -> None:
+    header: dict[str, object] = {store.PROVENANCE: dict(provenance)}
+    data = b""
+    for name, values in arrays.items():
+        start, data = len(data), data + values.astype(store.DTYPE).tobytes()
+        offsets = [start, len(data)]
+        header[name] = {"dtype": store.DTYPE_NAME, "shape": values.shape, "data_offsets": offsets}
+    text = json.dumps(header, separators=(",", ":")).encode()
+    text += b" " * (-len(text) % store.LENGTH_BYTES)  # so that the arrays are aligned
+    Path(path).write_bytes(len(text).to_bytes(store.LENGTH_BYTES, "little") + text + data)
+
+
+def write_settings(name: str, settings: Mapping[str, object]) -> None:
+    """Replace the given keys of an installed network's settings, and keep the others."""
+    path = Path(store.settings_path(name))
+    stored = json.loads(path.read_text()) if path.exists() else {}
+    path.write_text(json.dumps({**stored, **settings}, indent=2) + "\n")
+
+
+def write_scores(name: str, means: np.ndarray, clips: int) -> None:
+    """`means` are those of `scoring.MEASURES`."""
+    scores = dict(zip(store.Scores._fields, [*means.round(4).tolist(), clips], strict=True))
+    write_settings(name, {store.VALIDATION: scores})

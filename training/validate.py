@@ -1,0 +1,50 @@
+"""Score the installed networks on the validation clips, and store the scores beside them.
+
+Run it after any change that moves the beats. It trains and fits nothing.
+"""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from beatscale.detectors import DETECTORS
+from beatscale.live.learned import PulseSettings
+from beatscale.network import causal, model
+from beatscale.network.store import read_settings
+from beatscale.tracking import settings
+
+from . import calibrate, causal_tuning, dataset
+from .scoring import MEASURES
+from .store import write_scores
+
+
+def record(name: str, means: np.ndarray, clips: int) -> None:
+    print(name, f"on {clips} clips:", dict(zip(MEASURES, means.round(4).tolist(), strict=True)))
+    write_scores(name, means, clips)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m training.validate", description=__doc__)
+    parser.add_argument("work", type=Path, help="holds examples/validation")
+    work = parser.parse_args().work
+    for detector in DETECTORS:
+        # Features that were cached may be from before the change that is being scored.
+        examples = dataset.load(work, "validation", detector, cached=False)
+        if not examples:
+            parser.error(f"{work} has no validation clips; `python -m training` makes them")
+        cases = calibrate.cases_of(examples, model.load(detector))
+        record(detector, calibrate.mean_scores(cases, settings.load(detector)), len(cases))
+        if detector in causal.CAUSAL_GRAPHS:
+            name, heard = (
+                causal.stored_name(detector),
+                causal_tuning.hear(examples, causal.load(detector)),
+            )
+            fit = PulseSettings(**read_settings(name))
+            record(name, causal_tuning.mean_scores(heard, fit), len(heard))
+
+
+if __name__ == "__main__":
+    main()
