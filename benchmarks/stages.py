@@ -22,7 +22,7 @@ from .common import seconds
 READER = {
     "cbd": {"side information": fields.SIDE_INFO},
     "tbd": {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.ENERGIES},
-    "pbd": {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.REPACKED},
+    "pbd": {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.MDCT},
 }
 STAGES = [
     "reading, sync", "side information", "Huffman, requantisation", "decoding", "bands", "network",
@@ -37,14 +37,17 @@ def breakdown(song: Path, detector: str, repeats: int) -> dict[str, float]:
         read_rows = functools.partial(DETECTORS[detector].features, audio, options)
 
         def read(depth: int) -> int:
-            return sum(1 for _ in stream.blocks(depth, limit=TOP_HERTZ))
+            limit = fields.LINES // 2 if depth == fields.MDCT else TOP_HERTZ
+            return sum(1 for _ in stream.blocks(depth, limit=limit))
 
         depths = {"reading, sync": fields.FRAMES, **READER[detector]}
         jobs: dict[str, Callable[[], object]] = {
             n: functools.partial(read, d) for n, d in depths.items()
         }
         if detector == "pbd":
-            jobs["decoding"] = lambda: sum(1 for _ in stream.decoder().blocks(0, math.inf))
+            jobs["decoding"] = lambda: sum(
+                1 for _ in stream.decoder().blocks(0, math.inf, TOP_HERTZ)
+            )
         jobs["bands"] = read_rows
         cumulative = list(jobs)
 

@@ -9,8 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..codecs.mp3.synthesis import SUBBAND_LINES, Subbands, forward_mdct, imdct
+from ..codecs.mp3.synthesis import SUBBAND_LINES, Subbands
 from ..core.arrays import Bytes, Floats
+from .mdct import forward_mdct, imdct
 
 # By block type (normal, start, short, stop): whether each half of the window is a short one.
 _OPENS_SHORT, _CLOSES_SHORT = np.array([0, 0, 1, 1]), np.array([0, 1, 1, 0])

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import beatscale
 from beatscale import FormatError, conceal
 from beatscale.cli import main
-from beatscale.codecs.mp3.synthesis import Subbands, forward_mdct, imdct
+from beatscale.codecs.mp3.synthesis import Subbands
+from beatscale.concealment.mdct import forward_mdct, imdct
 from beatscale.concealment.replace import replace_granules
 from beatscale.core import limits
 

@@ -5,7 +5,7 @@ import pytest
 
 import beatscale
 from beatscale.codecs.audio import open_audio
-from beatscale.codecs.mp3 import decoder
+from beatscale.codecs.mp3 import repacked
 from beatscale.core.grid import FRAME_RATE
 from beatscale.features.rows import RowGrid
 from beatscale.media import sndfile
@@ -47,7 +47,7 @@ def test_rows_land_on_the_grid(rate):
 @pytest.mark.parametrize("descriptors", [False, sndfile.DESCRIPTORS_WORK])
 def test_repacked_frames_decode_as_mpg123_decodes_the_file(command, descriptors, song, monkeypatch):
     monkeypatch.setattr(sndfile, "DESCRIPTORS_WORK", descriptors)
-    monkeypatch.setattr(decoder, "_PIECE_BYTES", 1)  # so that pieces have to be joined
+    monkeypatch.setattr(repacked, "_PIECE_BYTES", 1)  # so that pieces have to be joined
     data = encode(song.samples, 44100, command)
     expected = np.frombuffer(run("mpg123", "-q", "-e", "f32", "-s", "-", data=data), "f4")
     with open_audio(data) as audio:

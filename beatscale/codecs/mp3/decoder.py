@@ -1,84 +1,70 @@
-"""MPEG audio as PCM, through libsndfile."""
+"""MPEG audio as PCM.
+
+A caller that names the highest frequency it hears gets Layer III from our own synthesis. The rest
+goes through libsndfile: the beats of `phase-slope` depend on the last bit of its samples.
+"""
 
 from __future__ import annotations
 
-import io
+import itertools
 import math
-import os
 from collections.abc import Iterator
-from typing import IO, Protocol
+from typing import Protocol
 
-import numpy as np
-
-from ...errors import FormatError
-from ...media import sndfile
-from ...media.pcm import BLOCK_VALUES, PcmBlock, to_stereo
+from ...media.pcm import PcmBlock
 from ...media.source import Source
 from . import fields
+from .fields import Header
+from .synthesis import SUBBAND_LINES, Synthesiser, reduce_aliases
 from .walk import Block
 
-_TAIL_FRAMES = 2  # decoded again at the start of a piece: enough to fill both filterbanks
-_PIECE_BYTES = 4 << 20  # opening a piece costs as much as decoding a hundred frames
+_LINE_BYTES = 8  # in a record: a float for each channel
 
 
 class Frames(Protocol):
     """The part of `stream.Stream` that decoding needs."""
 
     source: Source
+    header: Header
     duration: float
     warnings: list[str]
 
     def estimated_duration(self) -> float: ...
 
-    def blocks(self, depth: int, start: float, stop: float) -> Iterator[Block]: ...
+    def blocks(self, depth: int, start: float, stop: float, limit: int) -> Iterator[Block]: ...
 
 
-def _scratch_file() -> IO[bytes]:
-    if hasattr(os, "memfd_create"):
-        return io.FileIO(os.memfd_create("beatscale"), "r+")
-    import tempfile
-
-    return tempfile.TemporaryFile(buffering=0)
+def _lines_for(top_hertz: float, header: Header) -> int:
+    """Half of a granule's lines, if they reach that high; otherwise all."""
+    return fields.LINES // 2 if 4 * top_hertz <= header.sample_rate else fields.LINES
 
 
-class _Piece:
-    """Repacked frames of one format, written over the scratch file as a stream of their own."""
+def _synthesise(blocks: Iterator[Block]) -> Iterator[PcmBlock]:
+    """Of Layer III at one sample rate, and with one number of lines."""
+    synthesiser = None
+    for block in blocks:
+        lines, channels = _lines_in(block), block.header.channels
+        synthesiser = synthesiser or Synthesiser(lines // SUBBAND_LINES)
+        records = block.data.view(fields.granule_record(lines))
+        info = records["info"][:, :channels]
+        subbands = reduce_aliases(
+            records["lines"][:, :channels], info["block_type"], info["mixed_block_flag"]
+        )
+        rate = block.header.sample_rate * lines // fields.LINES
+        yield PcmBlock(synthesiser.push(subbands), rate, block.start)
 
-    def __init__(self, scratch: IO[bytes], first: Block, earlier: bytes) -> None:
-        self._scratch, self.header, self.start = scratch, first.header, first.start
-        self.frames = self.lead_frames = 0
-        self.tail = earlier  # the latest frames: decoded again, they fill the filterbanks
-        scratch.seek(0)
-        if self.header.layer == 3:
-            # Silent frames first: a decoder measures free format up to the next header-like bytes.
-            silent = first.data[:4].tobytes().ljust(len(first.data) // first.frames, b"\0")
-            self.lead_frames = scratch.write(2 * silent + earlier) // len(silent)
 
-    def add(self, block: Block) -> None:
-        self._scratch.write(block.data.data)
-        self.frames += block.frames
-        if self.header.layer == 3:
-            size = _TAIL_FRAMES * len(block.data) // block.frames
-            self.tail = (self.tail + block.data[-size:].tobytes())[-size:]
+def _lines_in(block: Block) -> int:
+    return (len(block.data) // block.granules - fields.GRANULE_INFO_BYTES) // _LINE_BYTES
 
-    def finish(self) -> int | IO[bytes]:
-        """A descriptor for libsndfile to read and close, or else the file."""
-        size = self._scratch.truncate()
-        if self.header.layer != 3:
-            # Their length is guessed from the first frame's size, so the file needs a margin.
-            self._scratch.seek(0)
-            self._scratch.write(self._scratch.read(size))
-        self._scratch.seek(0)
-        return os.dup(self._scratch.fileno()) if sndfile.DESCRIPTORS_WORK else self._scratch
+
+def _stretch(block: Block) -> tuple[int, int, int]:
+    """What the blocks that go through one filterbank share. Ours may change its channels."""
+    layer, rate, channels = block.header.format
+    return layer, rate, _lines_in(block) if layer == 3 else channels
 
 
 class MpegDecoder:
-    """Our reader finds and checks the frames, and libsndfile decodes a clean copy of them.
-
-    Given the file itself, libsndfile keeps another clock on odd tags, stops at a length that it has
-    guessed or at a change of format, and lets mpg123 print to stderr. See csrc/codecs/mp3/repack.h.
-    """
-
     def __init__(self, stream: Frames) -> None:
         self._stream = stream
         self.duration = 0.0
@@ -88,38 +74,27 @@ class MpegDecoder:
         return self._stream.estimated_duration()
 
     def blocks(self, start: float, stop: float, top_hertz: float = math.inf) -> Iterator[PcmBlock]:
-        with _scratch_file() as scratch:
-            piece = None
-            for block in self._stream.blocks(fields.REPACKED, start, stop):
-                same = piece is not None and block.header.format == piece.header.format
-                if piece is not None and (not same or scratch.tell() > _PIECE_BYTES):
-                    yield from self._decode(piece)
-                    piece = _Piece(scratch, block, piece.tail if same else b"")
-                piece = piece or _Piece(scratch, block, b"")
-                piece.add(block)
-            if piece is not None:
-                yield from self._decode(piece)
+        if top_hertz == math.inf:
+            repacked = self._stream.blocks(fields.REPACKED, start, stop, fields.LINES)
+            yield from self._through_libsndfile(repacked)
+        else:
+            read = self._read(start, stop, top_hertz)
+            for (layer, *_), blocks in itertools.groupby(read, _stretch):
+                yield from (_synthesise if layer == 3 else self._through_libsndfile)(blocks)
         self.duration = self._stream.duration
         self.warnings += self._stream.warnings
 
-    def _decode(self, piece: _Piece) -> Iterator[PcmBlock]:
-        header = piece.header
-        time, left = piece.start, piece.frames * header.samples
-        try:
-            with sndfile.SoundFile(piece.finish()) as file:
-                file.read(piece.lead_frames * header.samples, "float32")
-                for samples in sndfile.read_blocks(file, left):
-                    yield PcmBlock(to_stereo(samples), header.sample_rate, time)
-                    time += len(samples) / header.sample_rate
-                    left -= len(samples)
-        except sndfile.DecoderError as error:
-            if header.layer == 3:
-                name = self._stream.source.name
-                raise FormatError(
-                    f"{name}: libsndfile cannot decode MP3: {sndfile.cause(error)}"
-                ) from error
-        if left:
-            self.warnings.append(f"the decoder skipped {left / header.sample_rate:.2f} s")
-        for done in range(0, left, BLOCK_VALUES):
-            silence = np.zeros((min(left - done, BLOCK_VALUES), 2), np.float32)
-            yield PcmBlock(silence, header.sample_rate, time + done / header.sample_rate)
+    def _through_libsndfile(self, blocks: Iterator[Block]) -> Iterator[PcmBlock]:
+        from .repacked import decode
+
+        return decode(blocks, self._stream.source.name, self.warnings)
+
+    def _read(self, start: float, stop: float, top_hertz: float) -> Iterator[Block]:
+        lines = _lines_for(top_hertz, self._stream.header)
+        for block in self._stream.blocks(fields.MDCT, start, stop, lines):
+            if block.header.layer == 3 and _lines_for(top_hertz, block.header) > lines:
+                # The sample rate has dropped, so the rest is read again with all its lines.
+                rest = self._stream.blocks(fields.MDCT, max(start, block.start), stop, fields.LINES)
+                yield from (later for later in rest if later.start >= block.start)
+                return
+            yield block

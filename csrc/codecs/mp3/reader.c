@@ -93,7 +93,7 @@ static void write_frame(mp3_reader *reader, const mp3_header *header, const uint
     block->format = *header;
     block->frames++;
     if (header->layer != 3) {
-        if (reader->depth != MP3_REPACKED) return;
+        if (reader->depth != MP3_REPACKED && reader->depth != MP3_MDCT) return;
         const uint8_t *whole = length == header->size ? bytes : NULL;
         reader->damaged_frames += !mp3_copy_lower_frame(header, whole, out) && whole;
         block->size += (size_t)header->size;

@@ -6,7 +6,7 @@
 #include "reservoir.h"
 #include "sync.h"
 
-/* What a record is. Layer I and II frames give records at MP3_REPACKED only. */
+/* What a record is. Layer I and II frames give their bytes at MP3_MDCT and MP3_REPACKED. */
 typedef enum {
     MP3_FRAMES,    /* none: frames are only counted */
     MP3_SIDE_INFO, /* per granule: mp3_granule_info */

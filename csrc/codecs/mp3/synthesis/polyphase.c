@@ -1,11 +1,12 @@
-"""The tables of ISO/IEC 11172-3 that synthesis needs. The reader's are in csrc/mp3/standard.c."""
+#include "polyphase.h"
 
-import numpy as np
+#include <math.h>
+#include <stdlib.h>
 
-ALIAS_COEFFICIENTS = np.array([-0.6, -0.535, -0.33, -0.185, -0.095, -0.041, -0.0142, -0.0037])
+static const double PI = 3.141592653589793;
 
-# D[0] to D[256], times 65536. The rest mirrors them, with the sign turned but at multiples of 64.
-_HALF_WINDOW = np.array([
+/* The window D of ISO/IEC 11172-3, from D[0] to D[256], times 65536. */
+static const int32_t HALF_WINDOW[257] = {
     0, -1, -1, -1, -1, -1, -1, -2, -2, -2, -2, -3, -3, -4, -4, -5, -5, -6, -7, -7, -8, -9, -10, -11,
     -13, -14, -16, -17, -19, -21, -24, -26, -29, -31, -35, -38, -41, -45, -49, -53, -58, -63, -68,
     -73, -79, -85, -91, -97, -104, -111, -117, -125, -132, -139, -147, -154, -161, -169, -176, -183,
@@ -23,8 +24,25 @@ _HALF_WINDOW = np.array([
     -33791, -35640, -37489, -39336, -41176, -43006, -44821, -46617, -48390, -50137, -51853, -53534,
     -55178, -56778, -58333, -59838, -61289, -62684, -64019, -65290, -66494, -67629, -68692, -69679,
     -70590, -71420, -72169, -72835, -73415, -73908, -74313, -74630, -74856, -74992, 75038,
-])  # fmt: skip
-_MIRROR = np.arange(255, 0, -1)
-SYNTHESIS_WINDOW = (
-    np.concatenate([_HALF_WINDOW, _HALF_WINDOW[_MIRROR] * np.where(_MIRROR % 64, -1, 1)]) / 65536
-)
+};
+
+/* The second half mirrors the first, with the sign turned except at multiples of 64. */
+static float window(int i) {
+    int32_t value = i <= 256 ? HALF_WINDOW[i] : HALF_WINDOW[512 - i] * (i % 64 ? -1 : 1);
+    return (float)value / 65536;
+}
+
+void mp3_init_polyphase(mp3_polyphase_tables *tables) {
+    for (int half = 1; half < MP3_SUBBANDS; half *= 2)
+        for (int k = 0; k < half; k++)
+            tables->secants[half + k] = (float)(0.5 / cos(PI * (2 * k + 1) / (4 * half)));
+
+    for (int sample = 0; sample < MP3_SUBBANDS; sample++)
+        for (int age = 0; age < MP3_TAPS; age++) {
+            /* V[i] is DCT value 16 + i. Value 32 is zero, and those past it mirror the others. */
+            int value = 16 + sample + age % 2 * MP3_SUBBANDS;
+            float sign = value < 32 ? 1.0f : value > 32 ? -1.0f : 0.0f;
+            tables->values[sample][age % 2] = (uint8_t)(value < 32 ? value : abs(64 - value) % 32);
+            tables->taps[sample][age] = sign * window(age * MP3_SUBBANDS + sample);
+        }
+}
