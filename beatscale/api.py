@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,21 +12,20 @@ from .core.options import (
     MAX_BPM,
     MIN_BPM,
     TIME_BUDGET,
-    Options,
     check_beats,
     check_numbers,
     check_options,
     choice,
 )
 from .detectors import DETECTORS
-from .detectors.detector import Detector
 from .detectors.inputs import PCM
 from .detectors.pbd import PBD
 from .media.checks import check_duration
 from .media.pcm import ArrayDecoder
 from .media.source import SourceLike
-from .probe import Plan, make_plan
-from .probe.request import AUTO, DETECTOR_NAMES, Request, check_request, named
+from .probe import Plan
+from .probe.auto import plan_course, run, with_warning
+from .probe.request import AUTO, DETECTOR_NAMES, check_request, named
 from .result import Result
 from .tracking.inducer import induce_beats
 from .tracking.onsets import given_onsets
@@ -37,18 +34,6 @@ from .tracking.settings import Settings
 # With no network to say which level is the beat, the prior has to.
 _ONSET_SETTINGS = Settings(beat_cost=0.5, prior_weight=2.0)
 _LEARNED = "learned"
-
-
-def _choose(audio: Audio, request: Request, options: Options) -> tuple[Detector, list[str]]:
-    """The detector to run, and a warning if it will not keep the budgets."""
-    if request.detector != AUTO:
-        return named(request.detector), []
-    chosen = make_plan(audio, request, options)
-    return named(chosen.detector), [] if chosen.fits else [chosen.reason]
-
-
-def _warned(result: Result, warnings: list[str]) -> Result:
-    return replace(result, warnings=(*result.warnings, *warnings)) if warnings else result
 
 
 def detect(
@@ -69,10 +54,10 @@ def detect(
     Args:
         source: a path, the file's bytes, or a binary file object.
         detector: "cbd" (side information), "tbd" (MDCT lines), "pbd" (decoded audio, of any
-            format), or "auto" for the most accurate one that fits the budgets. Or a published
-            method: "cbd-2008", "tbd-2008", "pbd-2008", "cbd-huffman", "wang-2001", "davies-2006"
-            or "phase-slope".
-        time_budget: seconds, or None for no limit. Guides "auto" only.
+            format), or "auto": the cheapest that is nearly as good as the best, and then the best
+            if that one is unsure and the budgets allow. Or a published method: "cbd-2008",
+            "tbd-2008", "pbd-2008", "cbd-huffman", "wang-2001", "davies-2006" or "phase-slope".
+        time_budget: seconds, or None for the most accurate detector. Guides "auto" only.
         memory_budget: bytes, or None for what is available. Guides "auto" only.
         min_bpm, max_bpm: the range of tempo to search.
         bpm: a known tempo, which replaces the range: the beats are found within 4.5% of it.
@@ -95,11 +80,11 @@ def detect(
     options = check_options(min_bpm, max_bpm, bpm, meter, start, duration)
     request = check_request(detector, time_budget, memory_budget)
     with open_audio(source) as audio:
-        chosen, warnings = _choose(audio, request, options)
-        result = chosen.detect(audio, options)
+        result = run(lambda chosen: chosen.detect(audio, options), audio, request, options)
     if 0 < options.start >= result.duration:
-        warnings.append(f"start is past the end of the audio, at {result.duration:.2f} s")
-    return _warned(result, warnings)
+        end = f"{result.duration:.2f} s"
+        return with_warning(result, f"start is past the end of the audio, at {end}")
+    return result
 
 
 def detect_samples(
@@ -140,7 +125,7 @@ def plan(
     start: float = 0.0,
     duration: float | None = None,
 ) -> Plan:
-    """The detector that `detect` would run, why, and what each would cost. Analyses nothing.
+    """Which detector `detect` would run first, what may follow, and the costs. Analyses nothing.
 
     Example:
         >>> beatscale.plan("examples/groove.mp3", time_budget=0).detector
@@ -149,7 +134,7 @@ def plan(
     request = check_request(detector, time_budget, memory_budget)
     options = check_options(start=start, duration=duration)
     with open_audio(source) as audio:
-        return make_plan(audio, request, options)
+        return plan_course(audio, request, options).plan
 
 
 def beat_strength(
@@ -162,6 +147,7 @@ def beat_strength(
     """Times, 13 ms apart, and at each how strongly the detector hears a beat, from 0 to 1.
 
     A published method gives its onset feature, at its own frame rate, over the feature's maximum.
+    "auto" is the detector that `plan` names.
 
     Example:
         >>> times, values = beatscale.beat_strength("examples/groove.mp3", detector="tbd")
@@ -171,7 +157,9 @@ def beat_strength(
     options = check_options(start=start, duration=duration)
     request = check_request(detector)
     with open_audio(source) as audio:
-        return _choose(audio, request, options)[0].beat_strength(audio, options)
+        if detector == AUTO:
+            detector = plan_course(audio, request, options).plan.detector
+        return named(detector).beat_strength(audio, options)
 
 
 def induce(
@@ -234,8 +222,14 @@ def find_bars(
     times = check_beats("beats", beats)
     request = check_request(detector, time_budget, memory_budget)
     with open_audio(source) as audio:
-        chosen, warnings = _choose(audio, request, options)
-        result = chosen.find_bars(audio, times, options)
+        result = run(
+            lambda chosen: chosen.find_bars(audio, times, options),
+            audio,
+            request,
+            options,
+            for_bars=True,
+        )
     if late := np.count_nonzero(times > result.duration):
-        warnings.append(f"beats past the end of the audio, at {result.duration:.2f} s: {late}")
-    return _warned(result, warnings)
+        end = f"{result.duration:.2f} s"
+        return with_warning(result, f"beats past the end of the audio, at {end}: {late}")
+    return result

@@ -10,11 +10,11 @@ from beatscale.detectors import DETECTORS
 from beatscale.network.runtime import make_program
 from beatscale.network.store import WEIGHTS
 
-from . import calibrate, causal_tuning, dataset, runs
+from . import calibrate, causal_tuning, dataset, handover, runs
 from .data.examples import make_examples
 from .fit import Run, weights_path
 from .store import write_settings
-from .validate import record
+from .validate import record, record_handovers
 
 
 def _write(work: Path, name: str, settings: dict[str, object]) -> None:
@@ -22,7 +22,7 @@ def _write(work: Path, name: str, settings: dict[str, object]) -> None:
     write_settings(name, settings)
 
 
-def install(work: Path, detector: str) -> None:
+def install(work: Path, detector: str) -> handover.Outcomes:
     network = runs.load_network(work, detector)
     music = calibrate.cases_of(dataset.load(work, "validation", detector), network)
     beatless = calibrate.cases_of(dataset.load(work, "validation_beatless", detector), network)
@@ -30,6 +30,7 @@ def install(work: Path, detector: str) -> None:
     fit = calibrate.fit_confidence(music + beatless, fit)
     _write(work, detector, fit._asdict())
     record(detector, calibrate.mean_scores(music, fit), len(music))
+    return handover.outcomes(music, fit)
 
 
 def install_live(work: Path, run: Run) -> None:
@@ -48,8 +49,7 @@ def main() -> None:
     make_examples(arguments.corpus, arguments.work)
     for run in runs.RUNS:
         runs.train(arguments.work, run)
-    for detector in DETECTORS:
-        install(arguments.work, detector)
+    record_handovers({detector: install(arguments.work, detector) for detector in DETECTORS})
     for run in runs.RUNS:
         if run.live:
             install_live(arguments.work, run)

@@ -6,6 +6,7 @@ import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,14 +27,17 @@ def write_weights(
     Path(path).write_bytes(len(text).to_bytes(store.LENGTH_BYTES, "little") + text + data)
 
 
+def _stored(name: str) -> dict[str, Any]:
+    path = Path(store.settings_path(name))
+    return dict(json.loads(path.read_text())) if path.exists() else {}
+
+
 def write_settings(name: str, settings: Mapping[str, object]) -> None:
     """Replace the given keys of an installed network's settings, and keep the others."""
-    path = Path(store.settings_path(name))
-    stored = json.loads(path.read_text()) if path.exists() else {}
-    path.write_text(json.dumps({**stored, **settings}, indent=2) + "\n")
+    text = json.dumps({**_stored(name), **settings}, indent=2)
+    Path(store.settings_path(name)).write_text(text + "\n")
 
 
-def write_scores(name: str, means: np.ndarray, clips: int) -> None:
-    """`means` are those of `scoring.MEASURES`."""
-    scores = dict(zip(store.Scores._fields, [*means.round(4).tolist(), clips], strict=True))
-    write_settings(name, {store.VALIDATION: scores})
+def write_scores(name: str, scores: Mapping[str, float]) -> None:
+    """Likewise for its validation scores."""
+    write_settings(name, {store.VALIDATION: {**_stored(name).get(store.VALIDATION, {}), **scores}})

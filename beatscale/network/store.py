@@ -19,6 +19,7 @@ from ..core.arrays import Floats
 
 WEIGHTS = os.path.join(os.path.dirname(__file__), "weights")  # noqa: PTH118, PTH120 (slow import)
 VALIDATION = "validation"  # the key of the scores among the settings
+UNSURE_BELOW = "unsure_below"  # the key of `auto`'s threshold among the scores
 PROVENANCE = "__metadata__"  # its key in the header
 LENGTH_BYTES = 8  # the header's length, before the header
 DTYPE, DTYPE_NAME = np.dtype("<f2"), "F16"
@@ -98,3 +99,8 @@ def validation_scores(name: str) -> Scores:
     """Of "cbd", "tbd", "pbd", "cbd-live" or "tbd-live". The weights are not loaded."""
     stored = _read_json(name)[VALIDATION]
     return Scores(*(stored[field] for field in Scores._fields))
+
+
+def unsure_below(detector: str) -> float:
+    """The confidence under which the best detector gained enough on the validation clips."""
+    return float(_read_json(detector)[VALIDATION][UNSURE_BELOW])

@@ -1,53 +1,120 @@
+import dataclasses
+import functools
 import math
 
+import numpy as np
 import pytest
 
 import beatscale
-from beatscale import Estimate, probe
+from beatscale import Estimate
 from beatscale.detectors import DETECTORS
-from beatscale.probe import machine
+from beatscale.network import store
+from beatscale.probe import choice, machine
+from beatscale.probe.request import Request
+from training import handover
 
 from ..support import music
 from ..support.tools import encode
 
 ESTIMATES = {"cbd": Estimate(0.1, 10), "tbd": Estimate(0.5, 20), "pbd": Estimate(3.0, 50)}
 IDLE = machine.State(machine.Speed(1e-5, 1e-5), 1.0, math.inf, False)
+CLOSE, APART = (0.7, 0.85, 0.87), (0.7, 0.8, 0.9)  # the three detectors' scores
+
+
+def choose(seconds=9.0, memory=math.inf, detector="auto", scores=CLOSE, state=IDLE):
+    merits = {name: choice.Merit(s, 0.6) for name, s in zip(ESTIMATES, scores, strict=True)}
+    return choice.choose(ESTIMATES, merits, Request(detector, seconds, memory), state)
+
+
+def course(*arguments, **options):
+    plan, second, _ = choose(*arguments, **options)
+    return plan.detector, second
+
+
+def test_the_cheapest_that_is_nearly_the_best_runs_first():
+    assert course() == ("tbd", "pbd")
+    assert "pbd, which follows if its confidence is under 0.6" in choose().plan.reason
+    assert course(scores=APART) == ("pbd", None)
+    assert course(scores=(0.85, 0.86, 0.87)) == ("cbd", "pbd")
+    assert course(scores=(0.7, 0.9, 0.8)) == ("tbd", None)
+
+
+def test_no_time_limit_means_the_most_accurate():
+    assert course(math.inf) == ("pbd", None)
+    assert course(math.inf, scores=(0.7, 0.9, 0.8)) == ("tbd", None)
+
+
+def test_budgets_decide():
+    assert [course(s) for s in (3.5, 3.4, 2, 0.2)] == [
+        ("tbd", "pbd"), ("tbd", None), ("tbd", None), ("cbd", None),
+    ]  # fmt: skip
+    assert "no time for both" in choose(3.4).plan.reason
+    assert [course(memory=m) for m in (50, 49, 19)] == [
+        ("tbd", "pbd"), ("tbd", None), ("cbd", None),
+    ]  # fmt: skip
+    assert course(state=IDLE._replace(memory=30)) == ("tbd", None)
+
+
+def test_low_battery_steps_down_but_a_manual_choice_stands():
+    drained = IDLE._replace(low_battery=True)
+    assert [course(s, state=drained) for s in (math.inf, 9, 0.2)] == [
+        ("tbd", None), ("cbd", None), ("cbd", None),
+    ]  # fmt: skip
+    assert course(scores=(0.85, 0.86, 0.87), state=drained) == ("cbd", None)
+    assert "battery" in choose(state=drained).plan.reason
+    plan = choose(0, 0, "pbd", state=drained).plan
+    assert (plan.detector, plan.fits) == ("pbd", False)
 
 
 @pytest.fixture
-def rank(monkeypatch):
-    def set_scores(*scores):
-        monkeypatch.setattr(probe, "SCORES", dict(zip(DETECTORS, scores, strict=True)))
-
-    set_scores((0.7, 0.4), (0.8, 0.5), (0.9, 0.6))
-    return set_scores
+def idle(monkeypatch):
+    monkeypatch.setattr(machine, "current_state", lambda: IDLE)
 
 
-def choose(seconds=9.0, memory=math.inf, detector="auto", **state):
-    return probe.choose(ESTIMATES, probe.Request(detector, seconds, memory), IDLE._replace(**state))
+@functools.cache
+def noise():
+    return encode(np.random.default_rng(0).normal(0, 0.1, 10 * 44100), 44100)
 
 
-def test_budgets_decide(rank):
-    assert [choose(seconds).detector for seconds in (9, 2, 0.2)] == ["pbd", "tbd", "cbd"]
-    assert [choose(memory=memory).detector for memory in (50, 49, 19)] == ["pbd", "tbd", "cbd"]
-    assert (
-        probe.choose(ESTIMATES, probe.Request("auto", 9, 99), IDLE._replace(memory=30)).detector
-        == "tbd"
-    )
+def test_auto_stays_with_tbd_where_it_is_sure(clean, idle):
+    assert beatscale.detect(clean) == beatscale.detect(clean, detector="tbd")
+    assert beatscale.detect(clean, time_budget=None).detector == "pbd"
 
 
-def test_a_dearer_detector_must_be_better(rank):
-    rank((0.80, 0.50), (0.81, 0.56), (0.825, 0.60))
-    assert choose().detector == "tbd"
-    rank((0.80, 0.50), (0.81, 0.52), (0.825, 0.52))
-    assert [choose().detector, choose(2).detector] == ["pbd", "cbd"]
+def test_auto_goes_on_to_pbd_where_tbd_is_unsure(idle):
+    assert beatscale.plan(noise()).detector == "tbd"
+    assert beatscale.detect(noise(), detector="tbd").confidence < store.unsure_below("tbd")
+    assert beatscale.detect(noise()) == beatscale.detect(noise(), detector="pbd")
+    budget = beatscale.plan(noise()).estimates["pbd"].seconds
+    assert beatscale.detect(noise(), time_budget=budget).detector == "tbd"
 
 
-def test_low_battery_steps_down_but_a_manual_choice_stands(rank):
-    assert [choose(s, low_battery=True).detector for s in (9, 2, 0.2)] == ["tbd", "cbd", "cbd"]
-    assert "battery" in choose(low_battery=True).reason
-    plan = choose(0, 0, "pbd", low_battery=True)
-    assert (plan.detector, plan.fits) == ("pbd", False)
+def test_pbd_does_not_follow_if_tbd_has_used_up_the_time(idle, monkeypatch):
+    clock, detect = [0.0], DETECTORS["tbd"].detect
+
+    def slowly(*arguments):
+        clock[0] += 2
+        return detect(*arguments)
+
+    monkeypatch.setattr("beatscale.probe.auto.time.monotonic", lambda: clock[0])
+    monkeypatch.setattr(DETECTORS["tbd"], "detect", slowly)
+    assert beatscale.detect(noise()).detector == "tbd"
+
+
+def test_a_plan_keeps_its_fields():
+    fields = [field.name for field in dataclasses.fields(beatscale.Plan)]
+    assert fields == ["detector", "reason", "estimates", "fits"]
+
+
+def test_the_threshold_is_the_lowest_that_loses_little():
+    sure = np.array([0.15, 0.35, 0.55, 0.9])
+    found = {
+        "quick": handover.Outcomes(np.array([0.2, 0.5, 0.99, 1.0]), sure),
+        "best": handover.Outcomes(np.array([0.8, 0.9, 1.0, 1.0]), sure),
+    }
+    fitted = handover.fit_handovers(found)
+    assert fitted["quick"] == pytest.approx((0.4, 0.9225, 0.5))
+    assert fitted["best"] == pytest.approx((0.0, 0.925, 0.0))
 
 
 @pytest.mark.parametrize("budget", [{"time_budget": 0}, {"memory_budget": 1000}])
