@@ -1,4 +1,4 @@
-from ..core.arrays import Bytes, Floats, Ints
+from ..core.arrays import Bytes, Floats
 
 SIDE_ROW: int
 BAND_ROW: int
@@ -12,8 +12,8 @@ class LineBands:
     def levels(self, avx2: bool, energies: Floats, rows: Bytes) -> None: ...
 
 def side_rows(records: Bytes, last: Bytes, rows: Bytes) -> None: ...
-def count_levels(rows: Bytes, counts: Ints) -> None:
-    """How many rows end in each of the 256 levels."""
+def loud_level(rows: Bytes, share: float) -> int:
+    """The highest level that `share` of the rows reach. Those of digital silence do not count."""
 
 def interpolate_rows(rows: Bytes, first: float, step: float, out: Bytes) -> None:
     """out[i] is `rows` at the fractional index first + i * step."""

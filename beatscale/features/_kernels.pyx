@@ -59,17 +59,23 @@ cdef class LineBands:
                               &rows[0, 0])
 
 
-def count_levels(const uint8_t[:, ::1] rows, long long[::1] counts):
+def loud_level(const uint8_t[:, ::1] rows, double share):
     # Neighbouring rows often have one level, so four tables take turns: one would wait on itself.
-    cdef Py_ssize_t i, last = rows.shape[1] - 1
-    cdef long long[4][256] tables
-    require(last >= 0 and counts.shape[0] == 256)
-    for i in range(256):
-        tables[0][i] = tables[1][i] = tables[2][i] = tables[3][i] = 0
+    cdef unsigned[4][256] counts
+    cdef Py_ssize_t i, level, sounding = rows.shape[0], louder = 0, last = rows.shape[1] - 1
+    require(last >= 0)
+    for level in range(256):
+        counts[0][level] = counts[1][level] = counts[2][level] = counts[3][level] = 0
     for i in range(rows.shape[0]):
-        tables[i & 3][rows[i, last]] += 1
-    for i in range(256):
-        counts[i] = tables[0][i] + tables[1][i] + tables[2][i] + tables[3][i]
+        counts[i & 3][rows[i, last]] += 1
+    for i in range(4):
+        sounding -= counts[i][0]
+    for level in range(255, 0, -1):
+        for i in range(4):
+            louder += counts[i][level]
+        if louder >= share * sounding:
+            break
+    return level
 
 
 def interpolate_rows(const uint8_t[:, ::1] rows, double first, double step, uint8_t[:, ::1] out):

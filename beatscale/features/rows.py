@@ -5,7 +5,6 @@ A row's last byte is its level, in steps of 0.75 dB. The layouts are in csrc/fea
 
 from __future__ import annotations
 
-import bisect
 import math
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ import numpy as np
 
 from ..core.arrays import Bytes
 from ..core.grid import FRAME_RATE
-from ._kernels import BAND_ROW, SIDE_ROW, count_levels, interpolate_rows
+from ._kernels import BAND_ROW, SIDE_ROW, interpolate_rows, loud_level
 from .inputs import AUDIBLE_RANGE
 
 __all__ = ["BAND_ROW", "SIDE_ROW", "Features", "RowGrid", "silence_level"]
@@ -30,11 +29,7 @@ class Features(NamedTuple):
 
 def silence_level(rows: Bytes) -> int:
     """The level up to which a row is silent, relative to the loud rows."""
-    counts = np.empty(256, np.int64)
-    count_levels(rows, counts)
-    louder = counts[:0:-1].cumsum()
-    loud = 255 - bisect.bisect_left(louder.tolist(), _LOUD_SHARE * louder[-1].item())
-    return max(loud - AUDIBLE_RANGE, 0)
+    return max(loud_level(rows, _LOUD_SHARE) - AUDIBLE_RANGE, 0)
 
 
 class RowGrid:

@@ -61,11 +61,12 @@ class TempoRange:
         self._prior_rates = settings.prior_weight * np.log2(60 / lapses / settings.usual_bpm) ** 2
         self._classes = tempo_class(60 / lapses)
         # For each other level: the distances that are on it, and its penalty at every distance.
-        self._levels: list[tuple[Level, list[int], Floats]] = []
+        self._levels: list[tuple[Level, slice, Floats]] = []
         for level in _OTHER_LEVELS:
-            widths = np.abs(np.log(lapses / lapses[0]) - math.log(level.ratio)) / level.width
-            penalties = np.where(widths < _PENALTY_WIDTHS, level.rate, 0).astype(np.float32)
-            self._levels.append((level, np.flatnonzero(widths < 1).tolist(), penalties))
+            widths = (np.log(lapses / lapses[0]) - math.log(level.ratio)) / level.width
+            distances = slice(*widths.searchsorted([-1, 1]).tolist())
+            penalties = np.where(np.abs(widths) < _PENALTY_WIDTHS, level.rate, 0)
+            self._levels.append((level, distances, penalties.astype(np.float32)))
 
     def rates(self, onsets: Onsets) -> Floats:
         """A second costs its beats, its tempo's rarity, and the network's doubt of that tempo."""
@@ -85,7 +86,7 @@ class TempoRange:
         strayed = [
             penalties
             for level, distances, penalties in self._levels
-            if level.rate * sum(seconds[d] for d in distances) > _SLIGHT_COST
+            if level.rate * sum(seconds[distances]) > _SLIGHT_COST
         ]
         if not strayed:
             return None

@@ -20,17 +20,42 @@ static double residual(bs_beats beats, bs_line line, ptrdiff_t i) {
     return beats.times[i] - line.start - line.period * (double)i;
 }
 
+/* The sums of the residuals. Each beat's mark is divided by 1 + harshness * residual^2. */
+static bs_sums weighted_sums(bs_beats beats, bs_line line, double harshness) {
+    /* Several beats at a time, each with sums of its own, so that the inner loop is vectorised. */
+    enum { WAYS = 6 }; /* with more the sums spill from the registers; fewer are only unrolled */
+    double w[WAYS] = {0}, x[WAYS] = {0}, y[WAYS] = {0}, xx[WAYS] = {0}, xy[WAYS] = {0}, index[WAYS];
+    for (int k = 0; k < WAYS; k++) index[k] = k;
+    ptrdiff_t i = 0;
+    for (; i + WAYS <= beats.count; i += WAYS) {
+        BS_VECTOR_LOOP
+        for (int k = 0; k < WAYS; k++) {
+            double off = beats.times[i + k] - line.start - line.period * index[k];
+            double weight = beats.marks[i + k] / (1 + harshness * off * off);
+            w[k] += weight;
+            x[k] += weight * index[k];
+            y[k] += weight * off;
+            xx[k] += weight * index[k] * index[k];
+            xy[k] += weight * index[k] * off;
+            index[k] += WAYS;
+        }
+    }
+    bs_sums sums = {0};
+    for (int k = 0; k < WAYS; k++)
+        sums.w += w[k], sums.x += x[k], sums.y += y[k], sums.xx += xx[k], sums.xy += xy[k];
+    for (; i < beats.count; i++) {
+        double off = residual(beats, line, i);
+        bs_add_point(&sums, beats.marks[i] / (1 + harshness * off * off), (double)i, off);
+    }
+    return sums;
+}
+
 /* Least squares, reweighted so that a beat `tolerance` off the line counts half, and a stray one
  * hardly at all. */
 static bs_line fit_line(bs_beats beats, double tolerance) {
     bs_line line = through_ends(beats);
     for (int round = 0; round <= REWEIGHTINGS; round++) {
-        double harshness = round ? 1 / (tolerance * tolerance) : 0;
-        bs_sums sums = {0};
-        for (ptrdiff_t i = 0; i < beats.count; i++) {
-            double y = residual(beats, line, i);
-            bs_add_point(&sums, beats.marks[i] / (1 + harshness * y * y), (double)i, y);
-        }
+        bs_sums sums = weighted_sums(beats, line, round ? 1 / (tolerance * tolerance) : 0);
         line = bs_corrected_line(line, &sums);
     }
     return line;
