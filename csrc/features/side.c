@@ -27,7 +27,7 @@ BS_INLINE int level(const mp3_channel_info *info) {
     return info->part2_3_length ? info->global_gain + table : 0;
 }
 
-BS_INLINE void measure(const mp3_channel_info *info, int lsf, uint8_t *out) {
+BS_INLINE void measure(const mp3_channel_info *info, int lsf, uint8_t *restrict out) {
     if (!info->part2_3_length) {
         memset(out, 0, BS_CHANNEL_MEASURES);
         return;
@@ -48,7 +48,7 @@ BS_INLINE void measure(const mp3_channel_info *info, int lsf, uint8_t *out) {
     out[7] = (uint8_t)(4 * (slen + 2 * info->scalefac_scale + info->preflag));
 }
 
-BS_INLINE void side_row(const mp3_granule_info *granule, uint8_t *row) {
+BS_INLINE void side_row(const mp3_granule_info *granule, uint8_t *restrict row) {
     const mp3_channel_info *info = granule->channel;
     /* The music is in the second channel when the left is dead or the two are out of phase.
      * The first is then empty, or holds rounding noise some 40 dB down. */

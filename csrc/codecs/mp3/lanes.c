@@ -6,6 +6,7 @@ enum {
     WIDEST = 11,    /* bits of a look-up: the tables in use stay within the first-level cache */
     TURN = 4,       /* steps that one load serves: 4 * (11 + 2 signs) of its 57 bits */
     TOO_LONG = 255, /* in place of the length of a code that the look-up does not settle */
+    ESCAPES_SHIFT = 6, /* in the books with linbits, a length's top bits count the pair's escapes */
     PAIRS = MP3_LANE_LINES / 2,
     FILL_STEPS = 32, /* written at once, so that most regions take one round of a loop */
     QUAD_BITS = MP3_LONGEST_QUAD_CODE + 4, /* with its signs */
@@ -20,15 +21,33 @@ static uint16_t place_table(int bits, unsigned *used) {
 
 static unsigned signs_of(mp3_code code) { return (code.xy > 15 ? 1u : 0u) + (code.xy & 15 ? 1u : 0u); }
 
+static bool has_linbits(int book) {
+    for (int select = 0; select < 32; select++)
+        if (mp3_table_select[select].book == book) return mp3_table_select[select].linbits;
+    return false;
+}
+
+BS_INLINE mp3_code with_escapes(mp3_code code) {
+    int escapes = (code.xy >> 4 == MP3_ESCAPE) + ((code.xy & 15) == MP3_ESCAPE);
+    return (mp3_code){(uint8_t)(code.length | escapes << ESCAPES_SHIFT), code.xy};
+}
+
+/* Of a code, its signs and its linbits. */
+BS_INLINE size_t whole_length(size_t length, size_t linbits) {
+    return length % (1 << ESCAPES_SHIFT) + (length >> ESCAPES_SHIFT) * linbits;
+}
+
 static uint16_t add_book(mp3_lane_tables *tables, int book, unsigned *used) {
     const mp3_code_book *source = &mp3_pair_books[book];
     int bits = 1;
     for (int i = 0; i < source->size * source->size; i++)
         while (bits < WIDEST && source->codes[i] >> (bits + 1)) bits++;
     uint16_t key = place_table(bits, used);
+    bool escaping = has_linbits(book);
     for (uint64_t index = 0; index < 1u << bits; index++) {
         mp3_code code = mp3_find_code(tables->huffman, book, index << (64 - bits));
         if (code.length - signs_of(code) > (unsigned)bits) code.length = TOO_LONG;
+        else if (escaping) code = with_escapes(code);
         tables->codes[key + index] = code;
     }
     return key;
@@ -62,7 +81,6 @@ void mp3_init_lanes(mp3_lane_tables *tables, const mp3_huffman_tables *huffman) 
         float x = huffman->power43[xy >> 4], y = huffman->power43[xy & 15];
         tables->pair_energies[xy][0] = x * x;
         tables->pair_energies[xy][1] = y * y;
-        tables->escapes[xy] = (uint8_t)((xy >> 4 == MP3_ESCAPE) + ((xy & 15) == MP3_ESCAPE));
     }
 }
 
@@ -82,10 +100,10 @@ BS_INLINE int pairs_of(const mp3_lane *lane) { return (lane->limit + 1) / 2; }
 
 /* Writes whole vectors; what spills over is overwritten by the next region. */
 BS_INLINE void fill(uint16_t *steps, int first, int stop, uint16_t even, uint16_t odd) {
-    uint32_t pattern[FILL_STEPS / 2];
-    uint16_t two[2] = {even, odd};
-    for (int i = 0; i < FILL_STEPS / 2; i++) memcpy(&pattern[i], two, sizeof two);
-    for (; first < stop; first += FILL_STEPS) memcpy(steps + first, pattern, sizeof pattern);
+    for (; first < stop; first += FILL_STEPS) {
+        BS_UNROLL
+        for (int i = 0; i < FILL_STEPS; i++) (steps + first)[i] = i % 2 ? odd : even;
+    }
 }
 
 /* Returns the pair from which the lane has no linbits. */
@@ -126,9 +144,10 @@ BS_INLINE mp3_table_choice choice_at(const schedule *s, int i, ptrdiff_t pair) {
 BS_INLINE mp3_code any_code(const mp3_lane_tables *tables, const schedule *s, int i, ptrdiff_t pair,
                             uint64_t word) {
     mp3_code code = *look_up(tables, s->keys[i][pair], word);
-    if (BS_RARE(code.length == TOO_LONG))
-        code = mp3_find_code(tables->huffman, choice_at(s, i, pair).book, word);
-    return code;
+    if (code.length != TOO_LONG) return code;
+    mp3_table_choice choice = choice_at(s, i, pair);
+    code = mp3_find_code(tables->huffman, choice.book, word);
+    return choice.linbits ? with_escapes(code) : code;
 }
 
 /* The steps up to `stop`, at which any lane may have linbits. They only find where each pair ends,
@@ -147,7 +166,7 @@ BS_INLINE void run_escaping(const mp3_lane_tables *tables, const uint8_t *data, 
                 mp3_code whole = any_code(tables, s, i, pair, word);
                 length = whole.length, xy = whole.xy;
             }
-            length += tables->escapes[xy] * (size_t)s->linbits[i][pair];
+            length = whole_length(length, s->linbits[i][pair]);
             s->tails[i][pair] = (int32_t)(word >> (-length & 63));
             s->xy[i][pair] = (uint8_t)xy;
             positions[i] += length;
@@ -219,7 +238,7 @@ BS_INLINE int count_pairs(const mp3_lane_tables *tables, const uint8_t *data, co
     size_t position = s->marks[i][passed - 1];
     for (; pair < BS_MIN(big, stop); pair++) {
         mp3_code code = any_code(tables, s, i, pair, mp3_peek(data, position));
-        position += code.length + (size_t)tables->escapes[code.xy] * choice_at(s, i, pair).linbits;
+        position += whole_length(code.length, choice_at(s, i, pair).linbits);
     }
     if (position > end) return -1;
     if (pair > big) pair -= (pair - big) & 1; /* a quadruple's first half took no bits */

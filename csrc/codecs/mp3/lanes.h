@@ -23,7 +23,6 @@ typedef struct {
     uint16_t pair_keys[32];   /* by table_select */
     uint16_t quad_keys[2][2]; /* by count1table_select, for the first and the second pair */
     mp3_code codes[MP3_LANE_CODES];
-    uint8_t escapes[256]; /* by xy: how many of the two are MP3_ESCAPE */
     float pair_energies[256][2];
 } mp3_lane_tables;
 

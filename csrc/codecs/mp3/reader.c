@@ -56,21 +56,22 @@ static void read_frame(mp3_reader *reader, frame *f, int length) {
 
 static size_t write_granule(const mp3_reader *reader, const frame *f, int gr, uint8_t *out) {
     const mp3_header *header = f->header;
-    mp3_granule_info info = {.intact = f->intact,
-                             .lsf = (uint8_t)header->lsf,
-                             .joint = (uint8_t)header->joint,
-                             .channels = (uint8_t)header->channels};
-    if (f->has_side_info) memcpy(info.channel, f->side.granule[gr], sizeof info.channel);
-    memcpy(out, &info, sizeof info);
-    if (reader->depth != MP3_MDCT) return sizeof info;
+    mp3_granule_info *info = (mp3_granule_info *)(void *)out;
+    if (f->has_side_info) memcpy(info->channel, f->side.granule[gr], sizeof info->channel);
+    else memset(info->channel, 0, sizeof info->channel);
+    info->intact = f->intact;
+    info->lsf = (uint8_t)header->lsf;
+    info->joint = (uint8_t)header->joint;
+    info->channels = (uint8_t)header->channels;
+    if (reader->depth != MP3_MDCT) return sizeof *info;
 
     size_t line_bytes = (size_t)reader->decoder.limit * sizeof(float);
-    out += sizeof info;
+    out += sizeof *info;
     for (int ch = 0; ch < 2; ch++, out += line_bytes) {
         if (f->intact && ch < header->channels) memcpy(out, reader->decoder.lines[gr][ch], line_bytes);
         else memset(out, 0, line_bytes);
     }
-    return sizeof info + 2 * line_bytes;
+    return sizeof *info + 2 * line_bytes;
 }
 
 static size_t write_energies(mp3_reader *reader, const frame *f, float *out) {
