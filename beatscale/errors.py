@@ -30,4 +30,6 @@ def describe(error: BaseException, name: str | None = None) -> str:
 
 def printable(name: str) -> str:
     """`name` with control characters and undecodable bytes escaped, so any terminal can show it."""
+    if name.isprintable():
+        return name
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in name)

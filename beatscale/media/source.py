@@ -17,6 +17,14 @@ _PIPE_CHUNK = 1 << 18
 _PIPE_BYTES_IN_MEMORY = 1 << 22
 
 
+def _read_at(file: IO[bytes], offset: int, count: int) -> bytes:
+    # Each system call hands the GIL to another thread, so one is better than two.
+    if type(file) is io.FileIO and hasattr(os, "pread"):
+        return os.pread(file.fileno(), count, offset)
+    file.seek(offset)
+    return file.read(count) or b""
+
+
 class Source:
     """The bytes of a seekable file from `base` on, or of a buffer."""
 
@@ -38,9 +46,10 @@ class Source:
         if isinstance(self._content, memoryview):
             return self._content[offset : offset + count]
         try:
-            self._content.seek(self._base + offset)
-            data = self._content.read(count) or b""
-            while len(data) < count and (more := self._content.read(count - len(data))):
+            data = _read_at(self._content, self._base + offset, count)
+            while len(data) < count and (
+                more := _read_at(self._content, self._base + offset + len(data), count - len(data))
+            ):
                 data += more
         except OSError as error:
             raise BeatscaleError(f"{self.name}: cannot be read: {error}") from error
@@ -134,7 +143,8 @@ def _open(source: Any, stack: contextlib.ExitStack) -> Source:
             raise ValueError("source is an array of numbers: use detect_samples for decoded audio")
         return Source("<bytes>", view.cast("B") if view.contiguous else memoryview(bytes(view)))
     if hasattr(file, "seekable") and file.seekable():
-        stack.callback(file.seek, file.tell())
+        if file is source:
+            stack.callback(file.seek, file.tell())
         return Source(name, file)
     return Source(name, _spool(name, file, stack))
 

@@ -23,6 +23,8 @@ from .xing import InfoFrame
 MP3_ONLY = "MP3 (Layer III)"  # in the error of a reader that takes nothing else
 _CHUNK_BYTES = 1 << 19  # stays in the processor's cache, and lets Ctrl-C through
 _BLOCK_BYTES = 1 << 19  # likewise
+# Side information is read so fast that, with small chunks, threads would mostly wait for the GIL.
+_SIDE_CHUNK_BYTES = 1 << 21
 _SAMPLE_BYTES = 1 << 14  # some forty frames, from which the frame rate is estimated
 _SAMPLED_PLACES = (0.1, 0.5, 0.8)  # shares of the file, clear of its quiet ends
 _SIZE_TOLERANCE = 0.02  # share by which a Xing frame's size may be off if it is to be believed
@@ -110,7 +112,8 @@ class Stream:
         name = self.source.name
         if self.size * _MOST_SECONDS_PER_BYTE > limits.MAX_SECONDS < self.estimated_duration():
             check_duration(name, self._count(self.first, self.end).time)
-        feed = FileFeed(self.source, self.first, self.end, _CHUNK_BYTES)
+        chunk_bytes = _SIDE_CHUNK_BYTES if depth <= fields.SIDE_INFO else _CHUNK_BYTES
+        feed = FileFeed(self.source, self.first, self.end, chunk_bytes)
         walk = Walk(feed, _BLOCK_BYTES, name, lost_frames=self.lost_frames)
         header = walk.start() or self.header
         while True:
