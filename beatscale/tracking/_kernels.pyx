@@ -47,8 +47,7 @@ def pick_onsets(logits, double origin, double frame_rate, audible, bs_onset_rule
     room = strength.frames // (BS_PEAK_REACH + 1) + 1
     times, weights, slots = empty(room), empty(room, "f"), empty(room, "int64")
     cdef bs_onsets found = as_onsets((times, weights, slots))
-    with nogil:
-        bs_pick_onsets(&strength, is_audible, &rules, &found)
+    bs_pick_onsets(&strength, is_audible, &rules, &found)
     return times[:found.count], weights[:found.count], slots[:found.count]
 
 
@@ -175,8 +174,7 @@ def carry_grid(times, marks, grid, bs_steady_rules rules):
     cdef bs_anchor *anchors = <bs_anchor *>scratch(owner, old.count * sizeof(bs_anchor))
     cdef bs_fate *fates = <bs_fate *>scratch(owner, old.count * sizeof(bs_fate))
     cdef double *work = <double *>scratch(owner, beats.count * sizeof(double))
-    with nogil:
-        count = bs_follow_anchors(&beats, &old, &rules, anchors, work, fates)
+    count = bs_follow_anchors(&beats, &old, &rules, anchors, work, fates)
     new_times, new_marks, joined = empty(count), empty(count), new_grid(old.count, &new)
     cdef bs_beats new_beats = as_beats(new_times, new_marks)
     bs_join_stretches(&beats, &old, &rules, fates, &new_beats, &new)
