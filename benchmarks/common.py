@@ -69,6 +69,12 @@ def converted(source: Path, name: str, options: str) -> Path:
     return cached(name, convert)
 
 
+def at_320(song: Path) -> Path:
+    """The song as DJs own it: encoded anew by lame at 320 kbit/s."""
+    command = ["lame", "--quiet", "--mp3input", "-b", "320", str(song)]
+    return cached(f"320/{song.name}", lambda out: subprocess.run([*command, out], check=True))
+
+
 def features(method: Pipeline[S, F], path: Path) -> F:
     with open_audio(path) as audio:
         return method.features(audio, Options())

@@ -7,12 +7,12 @@ import functools
 import json
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 import beatscale
+from beatscale.core import cpu
 from beatscale.detectors import DETECTORS
 
 from . import common, stages
@@ -20,6 +20,7 @@ from .common import mpg123_seconds, ratio, seconds, table
 from .peers import PEERS
 
 ROUNDS = 21
+CALLS = ("auto", *DETECTORS)
 MIX_MINUTES = (40, 240)
 JUNK = {
     "0xFF": b"\xff",
@@ -48,15 +49,30 @@ def _fresh(path: Path, detector: str, calls: int = 1) -> Any:
 
 def _against_mpg123(songs: list[Path]) -> None:
     rows = []
-    for song in songs:
-        rounds = [
-            [mpg123_seconds(song), *(_detect(song, d) for d in DETECTORS)]
-            for _ in range(ROUNDS + 1)
-        ]
-        peer, *own = (median(column) for column in zip(*rounds[1:], strict=True))
-        cells = [f"{ratio(t, peer)} ({1000 * t:.1f} ms)" for t in own]
-        rows.append([song.stem, f"{1000 * peer:.0f} ms", *cells])
-    table("Time against mpg123", ["", "mpg123", *DETECTORS], rows)
+    for kbits, files in ((128, songs), (320, [common.at_320(song) for song in songs])):
+        for song in files:
+            rounds = [
+                [mpg123_seconds(song), *(_detect(song, name) for name in CALLS)]
+                for _ in range(ROUNDS + 1)
+            ]
+            peer, *own = (median(column) for column in zip(*rounds[1:], strict=True))
+            cells = [f"{ratio(t, peer)} ({1000 * t:.1f} ms)" for t in own]
+            rows.append([song.stem, kbits, f"{1000 * peer:.0f} ms", *cells])
+    table("Time against mpg123", ["", "kbit/s", "mpg123", *CALLS], rows)
+
+
+def _kernels(songs: list[Path]) -> None:
+    if not cpu.avx2:
+        return print("\nThere are no AVX2 kernels here to compare with.")
+
+    def slowdown(name: str) -> float:
+        cpu.avx2 = False
+        narrow = sum(_detect(song, name) for song in songs)
+        cpu.avx2 = True
+        return narrow / sum(_detect(song, name) for song in songs)
+
+    cells = [f"{median(slowdown(name) for _ in range(ROUNDS)):.2f}" for name in DETECTORS]
+    table("Time of the 128-bit kernels against AVX2", list(DETECTORS), [cells])
 
 
 def _stages(song: Path) -> None:
@@ -68,7 +84,7 @@ def _stages(song: Path) -> None:
 def _start_up(song: Path) -> None:
     compileall.compile_dir(Path(beatscale.__file__).parent, quiet=2)  # as installing does
     rows = []
-    for name in [*DETECTORS, "auto"]:
+    for name in CALLS:
         # Short calls, so that their own variation does not drown the difference.
         runs = [_fresh(common.ROOT / "examples" / "groove.mp3", name, 4) for _ in range(ROUNDS)]
         extra = median(run["calls"][0] - median(run["calls"][1:]) for run in runs)
@@ -80,14 +96,14 @@ def _start_up(song: Path) -> None:
 
 def _threads(song: Path) -> None:
     def elapsed(threads: int, name: str, calls: int) -> float:
-        with ThreadPoolExecutor(threads) as pool:
-            return seconds(lambda: list(pool.map(_detect, [song] * calls, [name] * calls)))
+        results = beatscale.detect_many([song] * calls, workers=threads, detector=name)
+        return seconds(lambda: list(results))
 
     gains = [
         f"{median(elapsed(1, name, calls) / elapsed(2, name, calls) for _ in range(ROUNDS)):.2f}"
-        for name, calls in zip(DETECTORS, (80, 12, 2), strict=True)
+        for name, calls in zip(CALLS, (16, 80, 16, 6), strict=True)
     ]
-    table("Throughput of two threads against one", list(DETECTORS), [gains])
+    table("Throughput of `detect_many` on two threads against one", CALLS, [gains])
 
 
 def _mixes(songs: list[Path]) -> None:
@@ -153,7 +169,7 @@ def _peers(song: Path) -> None:
 
 
 def main() -> None:
-    parts = ["ratios", "stages", "start", "threads", "mixes", "junk", "peers"]
+    parts = ["ratios", "kernels", "stages", "start", "threads", "mixes", "junk", "peers"]
     parser = common.parser(__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     arguments = parser.parse_args()
@@ -161,6 +177,7 @@ def main() -> None:
     longest = max(songs, key=lambda song: song.stat().st_size)
     jobs = {
         "ratios": lambda: _against_mpg123(songs),
+        "kernels": lambda: _kernels(songs),
         "stages": lambda: _stages(longest),
         "start": lambda: _start_up(longest),
         "threads": lambda: _threads(longest),

@@ -25,7 +25,7 @@ READER = {
     "pbd": {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.MDCT},
 }
 STAGES = [
-    "reading, sync", "side information", "Huffman, requantisation", "decoding", "bands", "network",
+    "reading, sync", "side information", "Huffman, requantisation", "synthesis", "bands", "network",
     "inducer", "bars, result", "other Python",
 ]  # fmt: skip
 
@@ -45,7 +45,7 @@ def breakdown(song: Path, detector: str, repeats: int) -> dict[str, float]:
             n: functools.partial(read, d) for n, d in depths.items()
         }
         if detector == "pbd":
-            jobs["decoding"] = lambda: sum(
+            jobs["synthesis"] = lambda: sum(
                 1 for _ in stream.decoder().blocks(0, math.inf, TOP_HERTZ)
             )
         jobs["bands"] = read_rows
