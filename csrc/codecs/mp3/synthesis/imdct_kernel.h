@@ -20,7 +20,7 @@ BS_VECTOR void BS_V(choose_windows)(const mp3_imdct_tables *tables, const uint8_
     }
     for (int n = 0; n < MP3_LONG_WINDOW; n += 4)
         vf_load_columns(long_windows, n, windows->long_window + n);
-    for (int n = 0; windows->any_short && n < MP3_SHORT_WINDOW; n += 4)
+    for (int n = 0; n < MP3_SHORT_WINDOW; n += 4)
         vf_load_columns(short_windows, n, windows->short_window + n);
 }
 

@@ -26,7 +26,7 @@ static int saturate(int x) { return BS_MIN(BS_MAX(x, INT16_MIN), INT16_MAX); }
 #define INTS(vector, lane_i) CHECK(int32_t, VF_LANES, vi_store, vector, lane_i)
 #define SHORTS(vector, lane_i) CHECK(int16_t, VS_LANES, vs_store, vector, lane_i)
 
-#define BS_KERNEL "../../tests/arm/operations_kernel.h"
+#define BS_KERNEL "../../tests/simd/operations_kernel.h"
 #include "simd/each_target.h"
 
 BS_DISPATCH_VECTOR(check_operations, (const operands *o, int *failures), (o, failures))
