@@ -30,6 +30,7 @@ def extension(name: str, sources: list[str]) -> Extension:
         sources,
         include_dirs=["csrc"],
         depends=c_files("**/*.h"),
+        libraries=[] if sys.platform == "win32" else ["m"],
         extra_compile_args=["/O2", "/std:c11"] if sys.platform == "win32" else FLAGS,
     )
 
