@@ -61,7 +61,7 @@ def detect(
         memory_budget: bytes, or None for what is available. Guides "auto" only.
         min_bpm, max_bpm: the range of tempo to search.
         bpm: a known tempo, which replaces the range: the beats are found within 4.5% of it.
-        meter: 3 or 4 when known.
+        meter: the beats in a bar when known, from 2 to 7. 6/8 is 2, and 12/8 is 4.
         start, duration: the part to analyse. Times stay relative to the start of the file.
 
     Raises:

@@ -29,13 +29,16 @@ class Result:
         beats: seconds, rising.
         positions: each beat's place in its bar; 1 = first, 0 = unknown.
         tempo: the prevailing beats per minute; None when there is no beat.
-        meter: 3, 4 or None.
+        meter: the beats in the prevailing bar, from 2 to 7, or None. 6/8 is 2, and 12/8 is 4.
         confidence: the estimated chance that the beats are right at some metrical level.
         bar_confidence: the estimated chance that the downbeats are right.
         segments: the stretches of constant tempo.
         detector: the one that ran.
         duration: of the whole source, in seconds.
         warnings: what was skipped or could not be kept to.
+        subdivision: 2, or 3 where the beat divides in three (6/8, 12/8, shuffle); None if unknown.
+        tempo_candidates: (bpm, probability) for each metrical level that may be the beat, the most
+            probable first. Its bpm is `tempo`. Empty where the level was not judged.
     """
 
     beats: Doubles
@@ -48,6 +51,9 @@ class Result:
     detector: str
     duration: float
     warnings: tuple[str, ...]
+    # Later fields have defaults, which also stand in for them in an older pickle.
+    subdivision: int | None = None
+    tempo_candidates: tuple[tuple[float, float], ...] = ()
 
     @property
     def downbeats(self) -> Doubles:
@@ -56,9 +62,9 @@ class Result:
 
     @property
     def half_notes(self) -> Doubles:
-        """The strong beats: the first and third of four, or the first of three."""
-        third = (self.positions == 3) & (self.meter == 4)
-        return np.asarray(self.beats[(self.positions == 1) | third])
+        """The strong beats: the downbeats, and the middle of each bar of four or six."""
+        middle = self.meter // 2 + 1 if self.meter in (4, 6) else 1
+        return np.asarray(self.beats[(self.positions == 1) | (self.positions == middle)])
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON types, with a format version; `from_dict` reverses it."""
@@ -70,6 +76,7 @@ class Result:
             "positions": self.positions.tolist(),
             "segments": [segment._asdict() for segment in self.segments],
             "warnings": list(self.warnings),
+            "tempo_candidates": [list(candidate) for candidate in self.tempo_candidates],
         }
 
     @classmethod
@@ -80,6 +87,7 @@ class Result:
             raise ValueError("not a beatscale result: it has no format_version")
         if version != FORMAT_VERSION:
             raise ValueError(f"a result in format version {version!r} needs a newer beatscale")
+        subdivision = data.get("subdivision")
         try:
             result = cls(
                 beats=np.array(data["beats"], np.float64),
@@ -95,10 +103,14 @@ class Result:
                 detector=str(data["detector"]),
                 duration=float(data["duration"]),
                 warnings=tuple(map(str, data["warnings"])),
+                subdivision=None if subdivision is None else int(subdivision),
+                tempo_candidates=tuple(
+                    (float(bpm), float(chance)) for bpm, chance in data.get("tempo_candidates", ())
+                ),
             )
         except KeyError as error:
             raise ValueError(f"not a whole beatscale result: {error} is missing") from None
-        except (TypeError, OverflowError) as error:
+        except (TypeError, ValueError, OverflowError) as error:
             raise ValueError(f"not a beatscale result: {error}") from None
         if result.beats.ndim != 1 or result.beats.shape != result.positions.shape:
             raise ValueError("not a beatscale result: beats and positions differ in length")

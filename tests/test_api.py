@@ -42,7 +42,7 @@ FUNCTIONS = {
 }
 CLASSES = {
     "Result": "beats positions tempo meter confidence bar_confidence segments detector duration "
-    "warnings",
+    "warnings subdivision tempo_candidates",
     "Segment": "start bpm position",
     "Beat": "time interval position confidence",
     "Plan": "detector reason estimates fits",
@@ -109,6 +109,33 @@ def test_version_1_still_opens():
     assert result.half_notes.tolist() == [0.75, 1.75, 2.75]
     assert result.segments == (beatscale.Segment(0.25, 120.0, 4),)
     assert {key: result.to_dict()[key] for key in stored} == stored
+    assert (result.subdivision, result.tempo_candidates) == (None, ())
+
+
+def test_version_1_with_its_later_keys_opens():
+    stored = json.loads((ROOT / "tests" / "frozen" / "result-v1-levels.json").read_text())
+    result = Result.from_dict(stored)
+    assert (result.meter, result.subdivision) == (2, 3)
+    assert result.tempo_candidates == ((120.0, 0.625), (60.0, 0.25))
+    assert {key: result.to_dict()[key] for key in stored} == stored
+
+
+@pytest.mark.parametrize("candidates", [None, 3, [120], [[120]], [["a", 1]]])
+def test_bad_candidates(candidates):
+    stored = json.loads((ROOT / "tests" / "frozen" / "result-v1.json").read_text())
+    with pytest.raises(ValueError, match="not a beatscale result"):
+        Result.from_dict({**stored, "tempo_candidates": candidates})
+
+
+@pytest.mark.parametrize(
+    ("meter", "strong"), [(2, [1]), (3, [1]), (4, [1, 3]), (5, [1]), (6, [1, 4]), (7, [1])]
+)
+def test_half_notes(meter, strong):
+    bar = np.arange(1, meter + 1)
+    result = dataclasses.replace(
+        beatscale.detect_samples([], 8000), beats=bar * 1.0, positions=bar, meter=meter
+    )
+    assert result.half_notes.tolist() == strong
 
 
 @pytest.mark.parametrize(
@@ -125,8 +152,8 @@ def test_what_is_no_result(data, message):
     "options",
     [
         {"detector": "best"}, {"time_budget": -1}, {"memory_budget": "1 GB"}, {"min_bpm": 0},
-        {"min_bpm": 150, "max_bpm": 100}, {"max_bpm": float("nan")}, {"bpm": -120}, {"meter": 5},
-        {"start": -1}, {"duration": 0},
+        {"min_bpm": 150, "max_bpm": 100}, {"max_bpm": float("nan")}, {"bpm": -120}, {"meter": 8},
+        {"meter": 1}, {"meter": 2.5}, {"start": -1}, {"duration": 0},
     ],
 )  # fmt: skip
 def test_bad_argument_is_named(options):

@@ -12,6 +12,8 @@ from ..errors import BeatscaleError, describe, printable
 from ..result import Result
 from .common import add_detect_options, complain, detect_options, source_of, warn
 
+_CLOSE = 1 / 3  # of the tempo's probability, from which the runner-up is shown
+
 EXAMPLES = """\
 commands, each with its own --help:
   scan      analyse whole folders on all cores, into a file that a later scan resumes
@@ -46,8 +48,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _summary(result: Result) -> str:
     tempo = "none" if result.tempo is None else f"{result.tempo:.2f} BPM"
+    if len(result.tempo_candidates) > 1:
+        (_, first), (bpm, second) = result.tempo_candidates[:2]
+        if second >= _CLOSE * first:
+            tempo += f" ({first:.0%}; or {bpm:.2f} BPM, {second:.0%})"
+    meter = str(result.meter or "unknown")
+    if result.meter and result.subdivision == 3:
+        from ..formats.signature import time_signature
+
+        meter += f" ({time_signature(result)})"
     return (
-        f"tempo {tempo}, meter {result.meter or 'unknown'}, "
+        f"tempo {tempo}, meter {meter}, "
         f"confidence {result.confidence:.2f}, detector {result.detector}"
     )
 

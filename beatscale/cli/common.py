@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import IO, Any
 
 from ..api import detect
-from ..core.options import MAX_BPM, MIN_BPM, TIME_BUDGET
+from ..core.options import MAX_BPM, METERS, MIN_BPM, TIME_BUDGET
 from ..errors import BeatscaleError, printable
 from ..media.source import SourceLike
 from ..probe.request import DETECTOR_NAMES
@@ -47,7 +47,7 @@ def add_detect_options(parser: argparse.ArgumentParser, *more_detectors: str) ->
     add("--min-bpm", type=float, default=MIN_BPM, metavar="BPM", help="default: %(default)g")
     add("--max-bpm", type=float, default=MAX_BPM, metavar="BPM", help="default: %(default)g")
     add("--bpm", type=float, help="a known tempo: find the beats near it")
-    add("--meter", type=int, choices=[3, 4], help="beats in a bar, when known")
+    add("--meter", type=int, choices=METERS, help="beats in a bar, when known; 6/8 has 2")
     add("--start", type=float, default=0.0, metavar="SECONDS", help="analyse from here")
     add("--duration", type=float, metavar="SECONDS", help="analyse only this much")
 

@@ -14,7 +14,7 @@ from . import limits
 from .arrays import Doubles
 
 MIN_BPM, MAX_BPM = 55.0, 215.0  # the default range, which holds nearly all tapped tempi
-METERS = (3, 4)
+METERS = (2, 3, 4, 5, 6, 7)
 TIME_BUDGET = 2.0  # seconds: what the users whom Zhu and Wang asked would wait
 _SLOWEST, _FASTEST = 10.0, 600.0  # BPM: the widest range that the inducer's tables hold
 _NEAR = 1.045  # the ratio to a given `bpm` within which the tempo lies: two lapses either way
@@ -67,7 +67,7 @@ def check_options(
         known = number("bpm", bpm, _SLOWEST, _FASTEST)
         low, high = known / _NEAR, known * _NEAR
     if meter is not None and meter not in METERS:
-        raise ValueError(f"meter must be 3, 4 or None, not {meter!r}")
+        raise ValueError(f"meter must be a whole number from 2 to 7, or None, not {meter!r}")
     first = number("start", start, 0, limits.MAX_SECONDS)
     length = math.inf if duration is None else number("duration", duration)
     if not length:

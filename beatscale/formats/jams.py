@@ -1,4 +1,4 @@
-"""JAMS 0.3: a beat annotation and a tempo annotation."""
+"""JAMS 0.3: annotations of the beats, the tempo, and the beats' places in their bars."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any
 from ..core.version import VERSION
 from ..errors import printable
 from ..result import Result
+from .signature import time_signature
 
 
 def _annotation(result: Result, namespace: str, rows: list[tuple[float, float, Any]]) -> Any:
@@ -28,6 +29,18 @@ def _annotation(result: Result, namespace: str, rows: list[tuple[float, float, A
     }
 
 
+def _places(result: Result) -> list[tuple[float, float, Any]]:
+    """Positions count the signature's notes, so the two beats of 6/8 are at 1 and 4."""
+    count, unit = time_signature(result)
+    notes, bar, rows = count // (result.meter or count), 0, []
+    for time, position in zip(result.beats.tolist(), result.positions.tolist(), strict=True):
+        bar += position == 1
+        if position:
+            place = {"position": (position - 1) * notes + 1, "measure": bar}
+            rows.append((time, 0.0, {**place, "num_beats": count, "beat_units": unit}))
+    return rows
+
+
 def write_jams(path: str | None, result: Result) -> bytes:
     pairs = zip(result.beats.tolist(), result.positions.tolist(), strict=True)
     beats = [(time, 0.0, position or None) for time, position in pairs]
@@ -38,7 +51,11 @@ def write_jams(path: str | None, result: Result) -> bytes:
             "duration": result.duration,
             "jams_version": "0.3.4",
         },
-        "annotations": [_annotation(result, "beat", beats), _annotation(result, "tempo", tempo)],
+        "annotations": [
+            _annotation(result, "beat", beats),
+            _annotation(result, "tempo", tempo),
+            _annotation(result, "beat_position", _places(result)),
+        ],
         "sandbox": {},
     }
     return json.dumps(document, indent=1).encode() + b"\n"

@@ -17,12 +17,15 @@ import numpy as np
 
 from ..errors import printable
 from ..result import Result
+from .signature import USUAL_METER, time_signature
 
 _QUARTER = 960  # ticks
 _SIXTEENTH = _QUARTER // 4  # the grid's unit: not every DAW has a finer one for time signatures
 _WHOLE = 4 * _QUARTER
 _FASTEST, _SLOWEST = 0.2, 2.0  # seconds in a quarter note: 300 and 30 BPM
 _LEEWAY = 1.25  # the ratio by which the usual tempo keeps clear of those, as single beats vary
+# A dotted beat has less room above it, or a jig would lose its signature: it is kept up to 182 BPM.
+_DOTTED_LEEWAY = 1.1
 _BREAK = 3  # usual intervals, above which a gap is counted as several beats
 _DEFAULT_BPM = 120  # MIDI's own
 _DRIFT = 0.001  # seconds by which a beat may be off before the tempo is set anew
@@ -36,12 +39,14 @@ class _Tempo(NamedTuple):
     microseconds: int  # in a quarter note
 
 
-def _note_value(interval: float) -> int:
+def _note_value(interval: float, dotted: bool) -> int:
     """The ticks in a beat: a quarter note, unless the music is very slow or very fast."""
-    ticks = _QUARTER
+    ticks, leeway = _QUARTER, _LEEWAY
+    if dotted and interval / 1.5 >= _FASTEST * _DOTTED_LEEWAY:
+        ticks, leeway = _QUARTER * 3 // 2, _DOTTED_LEEWAY
     while ticks < _WHOLE and interval * _QUARTER / ticks > _SLOWEST / _LEEWAY:
         ticks *= 2
-    while ticks > _SIXTEENTH and interval * _QUARTER / ticks < _FASTEST * _LEEWAY:
+    while ticks > _SIXTEENTH and interval * _QUARTER / ticks < _FASTEST * leeway:
         ticks //= 2
     return ticks
 
@@ -99,7 +104,8 @@ def _click_ticks(beats: list[float], lines: list[int], tempi: list[_Tempo]) -> l
 
 def _signatures(result: Result, lines: list[int], note: int) -> list[tuple[int, tuple[int, int]]]:
     """Ticks and time signatures. The lead-in, and any odd bar, get a signature of their own."""
-    usual = (result.meter or 4) * note
+    usual = (result.meter or USUAL_METER) * note
+    written = note if _WHOLE % note == 0 else note // 3  # a dotted beat is written as three notes
     starts = [tick for tick, p in zip(lines, result.positions, strict=True) if p == 1] or lines[:1]
     starts = sorted({0, *starts})
     changes: list[tuple[int, tuple[int, int]]] = []
@@ -107,7 +113,7 @@ def _signatures(result: Result, lines: list[int], note: int) -> list[tuple[int, 
         # A long span is one short bar, and then whole ones.
         odd = (stop - start) % usual
         for tick, length in ((start, odd), (start + odd, usual)):
-            unit = _SIXTEENTH if length % note else note
+            unit = _SIXTEENTH if length % written else written
             signature = length // unit, _WHOLE // unit
             if length and tick < stop and (not changes or changes[-1][1] != signature):
                 changes.append((tick, signature))
@@ -121,7 +127,7 @@ def write_midi(path: str | None, result: Result) -> bytes:
     conductor, clicks = [(0, MetaMessage("track_name", name=name))], []
     if len(result.beats):
         beats, interval = result.beats.tolist(), 60 / (result.tempo or _DEFAULT_BPM)
-        note = _note_value(interval)
+        note = _note_value(interval, dotted=time_signature(result).unit == 8)
         lines = _grid_lines(beats, interval, note)
         for tick, (count, unit) in _signatures(result, lines, note):
             signature = MetaMessage("time_signature", numerator=count, denominator=unit)

@@ -1,4 +1,4 @@
-"""Rekordbox's XML: a collection whose tracks have a TEMPO mark for each segment."""
+"""Rekordbox's XML: a collection whose tracks have a TEMPO mark for each segment and odd bar."""
 
 from __future__ import annotations
 
@@ -10,11 +10,15 @@ from pathlib import PurePath, PurePosixPath, PureWindowsPath
 from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+import numpy as np
+
 from ..core.version import VERSION
 from ..errors import printable
-from ..result import Result
+from ..result import Result, Segment
+from .signature import time_signature
 
 _DRIFT = 0.005  # seconds by which a rounded tempo may move a segment's last beat
+_SAME_BEAT = 0.4  # beats from a segment's start within which a beat is its first
 _ON_WINDOWS = re.compile(r"[A-Za-z]:[\\/]|\\\\")  # a path from a drive's root, or on a share
 _LONG_PATH_PREFIX = re.compile(r"^\\\\[?.]\\(UNC\\)?", re.I)  # as in \\?\C:\ and \\?\UNC\server
 
@@ -40,6 +44,23 @@ def _location(path: PurePath) -> str:
     return "file://localhost" + quote(os.fsencode(rooted), safe="/:")
 
 
+def _marks(result: Result) -> list[Segment]:
+    """The segments, and a mark on their grid for each bar that follows an odd one: a mark's
+    position is counted on from, so that bar and all after it would be lost."""
+    marks = list(result.segments)
+    if not marks or not result.meter:
+        return marks
+    before, after = result.positions[:-1], result.positions[1:]
+    restarts = result.beats[1:][(after == 1) & (before > 0) & (before != result.meter)]
+    starts = np.array([segment.start for segment in marks])
+    for time in restarts.tolist():
+        if np.abs(starts - time).min() < _SAME_BEAT * 60 / (result.tempo or marks[0].bpm):
+            continue
+        start, bpm, _ = result.segments[max(int(starts.searchsorted(time)) - 1, 0)]
+        marks.append(Segment(start + round((time - start) * bpm / 60) * 60 / bpm, bpm, 1))
+    return sorted(marks)
+
+
 def _track(number: int, path: str, result: Result) -> Element:
     absolute = _absolute(path)
     track = Element(
@@ -50,14 +71,15 @@ def _track(number: int, path: str, result: Result) -> Element:
         AverageBpm=f"{result.tempo or 0:.2f}",
         Location=_location(absolute),
     )
-    ends = [*(segment.start for segment in result.segments[1:]), result.duration]
-    for (start, bpm, position), end in zip(result.segments, ends, strict=False):
+    marks = _marks(result)
+    ends = [*(mark.start for mark in marks[1:]), result.duration]
+    for (start, bpm, position), end in zip(marks, ends, strict=False):
         SubElement(
             track,
             "TEMPO",
             Inizio=f"{start:.3f}",
             Bpm=_bpm(bpm, end - start),
-            Metro=f"{result.meter or 4}/4",
+            Metro=str(time_signature(result)),
             Battito=str(position or 1),
         )
     return track

@@ -1,6 +1,9 @@
+import dataclasses
 import json
 import re
 import subprocess
+
+import pytest
 
 import beatscale
 from beatscale.cli import main
@@ -14,6 +17,19 @@ def test_summary(capsys):
         r".*groove.mp3: tempo 11[78]\.\d\d BPM, meter 4, confidence [01]\.\d\d, detector tbd\n"
     )
     assert re.fullmatch(pattern, capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    ("second", "shown"), [(0.3, "120.00 BPM (60%; or 60.00 BPM, 30%),"), (0.1, "120.00 BPM,")]
+)
+def test_summary_shows_a_close_runner_up_and_a_compound_meter(second, shown, capsys, monkeypatch):
+    stored = json.loads((ROOT / "tests/frozen/result-v1-levels.json").read_text())
+    result = dataclasses.replace(
+        beatscale.Result.from_dict(stored), tempo_candidates=((120.0, 0.6), (60.0, second))
+    )
+    monkeypatch.setattr("beatscale.cli.analyse.detect", lambda source: result)
+    assert main(["a.mp3"]) == 0
+    assert capsys.readouterr().out.startswith(f"a.mp3: tempo {shown} meter 2 (6/8), ")
 
 
 def test_every_flag_reaches_the_library(capsys):

@@ -86,6 +86,64 @@ def test_rekordbox(tmp_path):
     assert collection.get_playlist("beatscale").get_tracks() == [1, 2]
 
 
+SIGNATURES = [
+    (2, 2, (2, 4)), (3, None, (3, 4)), (5, 2, (5, 4)), (6, 2, (6, 4)), (7, 2, (7, 4)),
+    (2, 3, (6, 8)), (3, 3, (9, 8)), (4, 3, (12, 8)),
+]  # fmt: skip
+
+
+def in_meter(meter, subdivision, bpm=120.0, positions=None):
+    positions = np.arange(3 * meter) % meter + 1 if positions is None else np.array(positions)
+    return dataclasses.replace(
+        RESULT,
+        beats=np.arange(len(positions)) * 60 / bpm,
+        positions=positions,
+        tempo=bpm,
+        meter=meter,
+        subdivision=subdivision,
+        segments=(Segment(0.0, bpm, 1),),
+        duration=len(positions) * 60 / bpm,
+    )
+
+
+def midi_signatures(result):
+    midi = mido.MidiFile(file=io.BytesIO(export(result, "midi")))
+    return [(m.numerator, m.denominator) for m in midi if m.type == "time_signature"]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize(("meter", "subdivision", "signature"), SIGNATURES)
+def test_every_format_carries_the_meter(meter, subdivision, signature, tmp_path):
+    result = in_meter(meter, subdivision)
+    for format in FORMATS[:5]:
+        assert read_annotation(saved(tmp_path, result, format)).positions.max() == meter
+    assert Result.from_dict(json.loads(export(result, "json"))) == result
+    assert midi_signatures(result) == [signature]
+    (track,) = RekordboxXml(saved(tmp_path, {"/a.mp3": result}, "rekordbox")).get_tracks()
+    assert [(t.Metro, t.Bpm) for t in track.tempos] == [("{}/{}".format(*signature), 120)]
+    with saved(tmp_path, result, "jams").open() as file:
+        places = jams.load(file, strict=True).annotations["beat_position", 0].to_event_values()[1]
+    assert {(place["num_beats"], place["beat_units"]) for place in places} == {signature}
+    assert (places[1]["position"], places[-1]["measure"]) == (4 if subdivision == 3 else 2, 3)
+
+
+@pytest.mark.parametrize(
+    ("bpm", "signature"), [(20, (6, 4)), (40, (6, 8)), (180, (6, 8)), (210, (2, 4))]
+)
+def test_midi_keeps_a_dotted_beat_while_its_tempo_is_in_range(bpm, signature):
+    assert midi_signatures(in_meter(2, 3, bpm)) == [signature]
+
+
+def test_a_short_bar_keeps_the_bars_after_it():
+    result = in_meter(4, 3, positions=[1, 2, 3, 4, 1, 2, 1, 2, 3, 4, 1, 2])
+    assert midi_signatures(result) == [(12, 8), (6, 8), (12, 8)]
+    for segments in (result.segments, (*result.segments, Segment(2.99, 120.0, 1))):
+        data = export({"a": dataclasses.replace(result, segments=segments)}, "rekordbox")
+        marks = ElementTree.fromstring(data).findall(".//TEMPO")
+        assert [mark.get("Battito") for mark in marks] == ["1", "1"]
+        assert float(marks[1].get("Inizio")) == pytest.approx(3, abs=0.011)
+
+
 @pytest.mark.parametrize(
     ("path", "location"),
     [
@@ -127,11 +185,13 @@ def test_no_name_breaks_a_format(format):
     st.lists(
         st.tuples(st.floats(0.25, 1.2) | st.just(40.0), st.integers(1, 5)), min_size=1, max_size=30
     ),
+    st.sampled_from([2, 3]),
 )
-def test_midi_beats_and_bars_fall_on_the_music(start, bars):
+def test_midi_beats_and_bars_fall_on_the_music(start, bars, subdivision):
     beats = start + np.cumsum([0, *(i for interval, count in bars for i in [interval] * count)])
     positions = np.array([*(p % 4 + 1 for _, count in bars for p in range(count)), 1])
-    data = export({NAME: dataclasses.replace(RESULT, beats=beats, positions=positions)}, "midi")
+    result = dataclasses.replace(RESULT, beats=beats, positions=positions, subdivision=subdivision)
+    data = export({NAME: result}, "midi")
     midi = mido.MidiFile(file=io.BytesIO(data), charset="utf-8")
     clock = np.cumsum([message.time for message in midi])
     np.testing.assert_allclose(clock[[m.type == "note_on" for m in midi]], beats, atol=0.0011)
@@ -157,11 +217,16 @@ def test_midi_beats_and_bars_fall_on_the_music(start, bars):
     st.floats(0, 0.2) | st.floats(0, 30),
     st.sampled_from([10, 29, 31, 55, 120, 215, 299, 600]),
     st.lists(st.floats(0.9, 1.1) | st.floats(0.01, 9), max_size=12),
+    st.sampled_from([2, 3]),
 )
-def test_midi_holds_in_a_daw_that_clamps_the_tempo(start, bpm, ratios):
+def test_midi_holds_in_a_daw_that_clamps_the_tempo(start, bpm, ratios, subdivision):
     beats = start + np.cumsum([0, *ratios]) * 60 / bpm
     result = dataclasses.replace(
-        RESULT, beats=beats, positions=np.arange(len(beats)) % 4 + 1, tempo=bpm
+        RESULT,
+        beats=beats,
+        positions=np.arange(len(beats)) % 4 + 1,
+        tempo=bpm,
+        subdivision=subdivision,
     )
     midi = mido.MidiFile(file=io.BytesIO(export(result, "midi")))
     for message in midi.tracks[0]:

@@ -31,6 +31,13 @@ def test_a_result_is_whole(stored):
     assert result.downbeats.tolist() == [0.75, 2.75]
     assert result.segments == (beatscale.Segment(0.25, 120.0, 4),)
     assert beatscale.Result.from_dict(result.to_dict()) == result
+    assert (result.subdivision, result.tempo_candidates) == (None, ())
+
+
+def test_a_result_with_its_later_fields_is_whole():
+    result = pickle.loads((Path(__file__).parent / "result-v1-levels.pickle").read_bytes())
+    assert (result.meter, result.subdivision) == (2, 3)
+    assert result.tempo_candidates == ((120.0, 0.625), (60.0, 0.25))
 
 
 def test_the_rest_keep_their_values(stored):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import beatscale
+from beatscale.core.options import METERS
 from beatscale.tracking._kernels import best_positions
 
 from ..support import music
@@ -53,9 +54,10 @@ def test_bars_recover_after_an_odd_bar(odd, detector):
     np.testing.assert_array_equal(result.positions[-28:], positions[-28:])
 
 
-def test_a_given_meter_stands(clean, detector):
-    result = beatscale.detect(clean, detector=detector, meter=3)
-    assert (result.meter, result.positions.max()) == (3, 3)
+@pytest.mark.parametrize("meter", METERS)
+def test_a_given_meter_stands(meter, clean, detector):
+    result = beatscale.detect(clean, detector=detector, meter=meter)
+    assert (result.meter, result.positions.max()) == (meter, meter)
 
 
 def tapped_beats(song):
