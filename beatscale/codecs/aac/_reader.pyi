@@ -1,0 +1,43 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.arrays import Bytes
+
+FRAMES: int
+CHECKED: int
+MDCT: int
+ENERGIES: int
+LINES: int
+LINE_CHANNELS: int
+LOW_COMPLEXITY: int
+HEADER_BYTES: int
+CRC_BYTES: int
+MAX_FRAME_BYTES: int
+MIN_BLOCK_BYTES: int
+
+def parse_config(data: bytes) -> tuple[int, int, int, bool, bool | None] | None: ...
+
+class Reader:
+    lost_frames: int
+    def __init__(self, avx2: bool, eager: bool = False) -> None: ...
+    @property
+    def waited(self) -> int: ...
+    def set_depth(self, depth: int, top_hertz: int = 1) -> None: ...
+    def read(
+        self, data: bytes | memoryview, final: bool, out: Bytes, max_frames: int
+    ) -> tuple[int, int, int, int]: ...
+    def read_packets(
+        self,
+        rate_index: int,
+        data: bytes | memoryview,
+        starts: NDArray[np.int64],
+        sizes: NDArray[np.int64],
+        out: Bytes,
+    ) -> tuple[int, int]: ...
+    def measure_block(self, data: bytes) -> int: ...
+    def take_junk(self) -> tuple[int, bool]: ...
+    def next_header(self) -> tuple[int, int, bool, int]: ...
+    def block_header(self) -> tuple[int, int, bool, int]: ...
+    def layout(self) -> tuple[int, int]: ...
+    def latest(self) -> tuple[bool, int, float]: ...
+    def counts(self) -> tuple[int, int, int, int, int]: ...

@@ -1,0 +1,27 @@
+/* A frame's energies as granules about as long as an MP3's, with lines about as wide.
+ *
+ * A frame stands for the middle half of its window, where its eight short windows lie. That time
+ * is split into equal granules. Each takes the short windows that lie in it, and any long one. */
+#ifndef AAC_GRANULES_H
+#define AAC_GRANULES_H
+
+#include <stddef.h>
+
+#include "energies.h"
+
+enum { AAC_MAX_GRANULES = AAC_SHORT_WINDOWS };
+
+typedef struct {
+    int granules; /* in a frame */
+    int merged;   /* lines of a long window that make one line of a granule */
+    int lines;    /* of a granule */
+    int bands[2]; /* the long and the short bands that those need */
+} aac_layout;
+
+void aac_plan_layout(const aac_rate *rate, int top_hertz, aac_layout *layout);
+
+/* Write float[granules][lines]. False if the frame is too loud to be anything but damage. */
+bool aac_write_granules(bool avx2, const aac_layout *layout, const aac_frame_energies *frame,
+                        float *out);
+
+#endif
