@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..codecs.feeds import FileFeed
 from ..codecs.mp3 import fields
-from ..codecs.mp3.feeds import FileFeed
 from ..codecs.mp3.fields import Header
 from ..codecs.mp3.stream import Stream
 from ..codecs.mp3.synthesis import Subbands, reduce_aliases

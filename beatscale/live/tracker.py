@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..codecs.mp3.feeds import ChunkFeed
+from ..codecs.feeds import ChunkFeed
 from ..codecs.mp3.stream import MP3_ONLY
 from ..codecs.mp3.walk import Walk
 from ..core.options import choice

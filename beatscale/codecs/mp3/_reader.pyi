@@ -5,10 +5,6 @@ SIDE_INFO: int
 MDCT: int
 ENERGIES: int
 REPACKED: int
-NEED_BYTES: int
-LOCKED: int
-TAG: int
-BLOCK_FULL: int
 LINES: int
 SHORT_BLOCK: int
 MAX_FRAME_BYTES: int

@@ -7,29 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..walk import TICKS_PER_SECOND
 from ._reader import (
-    BLOCK_FULL,
     ENERGIES,
     FRAMES,
     GRANULE_INFO_BYTES,
     LINES,
-    LOCKED,
     MAX_FRAME_BYTES,
     MDCT,
     MIN_BLOCK_BYTES,
-    NEED_BYTES,
     REPACKED,
     SHORT_BLOCK,
     SIDE_INFO,
-    TAG,
 )
 
 __all__ = [
-    "BLOCK_FULL", "ENERGIES", "FRAMES", "GRANULE_INFO_BYTES", "LINES", "LOCKED", "MAX_FRAME_BYTES",
-    "MDCT", "MIN_BLOCK_BYTES", "NEED_BYTES", "REPACKED", "SHORT_BLOCK", "SIDE_INFO", "TAG",
+    "ENERGIES", "FRAMES", "GRANULE_INFO_BYTES", "LINES", "MAX_FRAME_BYTES",
+    "MDCT", "MIN_BLOCK_BYTES", "REPACKED", "SHORT_BLOCK", "SIDE_INFO",
 ]  # fmt: skip
-
-TICKS_PER_SECOND = 14_112_000  # the clock's unit: a sample is a whole number of them at every rate
 
 # mp3_channel_info in csrc/codecs/mp3/side_info.h
 CHANNEL_INFO = np.dtype(

@@ -10,14 +10,15 @@ import numpy as np
 from ...core import limits
 from ...errors import FormatError
 from ...media.checks import check_duration
-from ...media.pcm import LEAD_IN_SECONDS, Decoder
+from ...media.pcm import Decoder
 from ...media.sniff import Media
 from ...media.source import Source
+from ..feeds import FileFeed
 from ..granules import CodedStream, LineEnergies
+from ..walk import frames_ahead
 from . import fields
-from .feeds import FileFeed
 from .fields import Counts, Header
-from .walk import ANY_NUMBER, Block, Walk
+from .walk import Block, Walk
 from .xing import InfoFrame
 
 MP3_ONLY = "MP3 (Layer III)"  # in the error of a reader that takes nothing else
@@ -117,7 +118,7 @@ class Stream:
         walk = Walk(feed, _BLOCK_BYTES, name, lost_frames=self.lost_frames)
         header = walk.start() or self.header
         while True:
-            wanted, count = _frames_ahead(walk.time, start, stop, header)
+            wanted, count = frames_ahead(walk.time, start, stop, header.seconds)
             walk.reader.set_depth(depth if wanted else fields.FRAMES, limit)
             if (block := walk.step(count)) is None:
                 break
@@ -180,12 +181,3 @@ def find_mp3(media: Media) -> Stream | None:
 def layer3(stream: CodedStream | None) -> Stream | None:
     """The stream, if it is an MP3."""
     return stream if isinstance(stream, Stream) and stream.has_lines else None
-
-
-def _frames_ahead(time: float, start: float, stop: float, header: Header) -> tuple[bool, int]:
-    """Whether the frames from `time` on are in the window, and for how many that holds."""
-    before = int((start - LEAD_IN_SECONDS - time) / header.seconds)
-    inside = (stop + LEAD_IN_SECONDS - time) / header.seconds
-    if before > 0:
-        return False, before
-    return (True, math.ceil(min(inside, ANY_NUMBER))) if inside > 0 else (False, ANY_NUMBER)

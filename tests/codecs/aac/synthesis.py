@@ -25,7 +25,9 @@ def slope(shape, lines):
 
 
 def half(shape, steep):
-    return np.r_[np.zeros(FLAT), slope(shape, SHORT), np.ones(FLAT)] if steep else slope(shape, LONG)
+    return (
+        np.r_[np.zeros(FLAT), slope(shape, SHORT), np.ones(FLAT)] if steep else slope(shape, LONG)
+    )
 
 
 def synthesise_channel(lines, sequences, shapes):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from mutagen.mp3 import MP3
 
 from beatscale import mp3
+from beatscale.codecs import _framing
 from beatscale.codecs.mp3 import fields
 from beatscale.codecs.mp3._reader import Reader
 from beatscale.core import cpu
@@ -71,9 +72,9 @@ def read_in_chunks(data, depth, sizes):
     position = 0
     for end in [*np.cumsum(sizes).clip(0, len(data)), len(data) + 1]:
         status = None
-        while status != fields.NEED_BYTES:
+        while status != _framing.NEED_BYTES:
             status, used, _, size = reader.read(data[position:end], end > len(data), out, 1000)
-            position += used + (status == fields.TAG)
+            position += used + (status == _framing.TAG)
             rows.append(out[:size].tobytes())
     return b"".join(rows), reader.counts()
 
@@ -93,7 +94,7 @@ def test_rows_do_not_depend_on_the_chunks(depth, sizes, hole):
 
 def test_no_frames_are_lost_before_the_first():
     reader, out, data = Reader(cpu.avx2), np.empty(1 << 14, np.uint8), EXAMPLE.read_bytes()
-    assert reader.read(data, True, out, 5)[0] == fields.LOCKED
+    assert reader.read(data, True, out, 5)[0] == _framing.LOCKED
     reader.lost_frames = 3
     used = reader.read(data, True, out, 5)[1]
     reader.read(data[used:], True, out, 5)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from ...media.source import Source
-from ...media.tag_spans import TAG_HEAD_BYTES, TagSkipper, declared_size
+from ..media.source import Source
+from ..media.tag_spans import TAG_HEAD_BYTES, TagSkipper, declared_size
 
 _NOTHING = memoryview(b"")
 

@@ -1,0 +1,4 @@
+NEED_BYTES: int
+LOCKED: int
+TAG: int
+BLOCK_FULL: int
