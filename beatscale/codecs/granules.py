@@ -53,4 +53,7 @@ class CodedStream(Protocol):
     def line_energies(self, start: float, stop: float, top_hertz: int) -> Iterator[LineEnergies]:
         """The lines up to `top_hertz`, from a little before `start` to a little after `stop`."""
 
+    def has_decoder(self) -> bool:
+        """False where `decoder` would fail for want of an optional package."""
+
     def decoder(self) -> Decoder: ...

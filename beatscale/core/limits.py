@@ -10,3 +10,6 @@ MIN_SAMPLE_RATE = 1_000
 MAX_CHANNELS = 64
 # Tags, holes and changes of format each cost a step in Python; a day of joined songs has 2,000.
 MAX_BREAKS = 10_000
+MAX_MP4_BOXES = 10_000  # looked at outside the fragments; a track takes 30, and a tag one
+MAX_MP4_FRAGMENT_BOXES = 4_000_000  # a day in fragments of a sixth of a second, at seven each
+MAX_MP4_PACKETS = 8_100_000  # a day of AAC at 96 kHz

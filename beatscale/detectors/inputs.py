@@ -34,7 +34,7 @@ def _lines(audio: Audio) -> CodedStream | None:
 
 
 SIDE_INFORMATION: Input[Stream] = Input(MP3_ONLY, lambda audio: layer3(audio.stream))
-MDCT_BANDS: Input[CodedStream] = Input(MP3_ONLY, _lines)
+MDCT_BANDS: Input[CodedStream] = Input(f"{MP3_ONLY} and AAC-LC in MP4 or ADTS", _lines)
 # For published methods, whose bands are given as numbers of an MP3's lines.
 MP3_LINES: Input[Stream] = Input(MP3_ONLY, lambda audio: layer3(audio.stream))
 PCM: Input[Decoder] = Input("any audio", Audio.decoder)

@@ -11,7 +11,8 @@ from av.audio.plane import AudioPlane
 
 from ..core.arrays import Floats
 from .ogg_codecs import Codec
-from .pcm import BLOCK_VALUES, fold_channels, to_stereo
+from .pcm import BLOCK_VALUES, PcmBlock, fold_channels, tame, to_stereo
+from .timeline import Timeline
 
 _TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
 
@@ -62,6 +63,12 @@ class Gathered:
             if self._planar:
                 return fold_channels([self._plane(index, 1) for index in range(self.channels)])
             return to_stereo(self._plane(0, self.channels).reshape(-1, self.channels).copy())
+
+    def play(self, timeline: Timeline) -> Iterator[PcmBlock]:
+        if timeline.wants(self.seconds):
+            yield from timeline.play(tame(self.stereo(), timeline.warnings), self.rate)
+        else:
+            timeline.skip(self.seconds)
 
 
 def decode_packets(codec: Codec, packets: list[bytes]) -> Iterator[Floats]:

@@ -1,6 +1,7 @@
 """Choose the decoder for media that none of our own codecs reads. Each loads on first use."""
 
 import contextlib
+import sys
 
 from ..errors import FormatError
 from .pcm import Decoder, Unsupported
@@ -29,8 +30,24 @@ def _open_with_ffmpeg(media: Media, what: str) -> Decoder:
     return FFmpegDecoder(media, what)
 
 
-def open_decoder(media: Media) -> Decoder:
-    what = f"is {media.format}"
+def has_ffmpeg() -> bool:
+    """Whether PyAV is installed. It is not imported, which takes as long as a song does."""
+    if "av" in sys.modules:
+        return sys.modules["av"] is not None
+    import importlib.util
+
+    return importlib.util.find_spec("av") is not None
+
+
+def lacking_ffmpeg(name: str, what: str) -> FormatError:
+    """`what` says what the media is."""
+    advice = "for what else FFmpeg reads, install the av extra: beatscale[av]"
+    return FormatError(f"{name}: {what}; {advice}")
+
+
+def open_decoder(media: Media, format: str | None = None) -> Decoder:
+    """`format` is for errors, where more is known than the container."""
+    what = f"is {format or media.format}"
     if media.format == "Ogg" and b"\x80theora" in media.source.peek(media.start, _OGG_HEAD_BYTES):
         with contextlib.suppress(ImportError):  # only FFmpeg tells when the video starts
             return _open_with_ffmpeg(media, what)
@@ -42,5 +59,4 @@ def open_decoder(media: Media) -> Decoder:
     try:
         return _open_with_ffmpeg(media, what)
     except ImportError:
-        advice = "for what else FFmpeg reads, install the av extra: beatscale[av]"
-        raise FormatError(f"{media.source.name}: {what}; {advice}") from None
+        raise lacking_ffmpeg(media.source.name, what) from None

@@ -17,8 +17,9 @@ from .av_clock import find_holes
 from .av_frames import Gathered
 from .av_track import SHORT_SECONDS, Track
 from .checks import check_format
-from .mending import is_in_fragments, skip_broken_fragments
-from .pcm import PcmBlock, tame
+from .mp4.fragments import skip_broken_fragments
+from .mp4.movie import Movie
+from .pcm import PcmBlock
 from .sniff import MP4, Media
 from .source import Window
 from .timeline import Timeline, late_audio_warnings
@@ -38,9 +39,9 @@ class FFmpegDecoder(WalkingDecoder):
 
     def __init__(self, media: Media, what: str) -> None:
         self._media, self._what = media, what
-        source, start = media.source, media.start
-        self._in_fragments = media.format == MP4 and is_in_fragments(source, start)
-        self._patches = skip_broken_fragments(source, start) if self._in_fragments else {}
+        movie = Movie(media.source, media.start) if media.format == MP4 else None
+        self._in_fragments = bool(movie and movie.in_fragments)
+        self._patches = skip_broken_fragments(movie) if movie and self._in_fragments else {}
         with self._open() as container:
             stated = max(container.duration or 0, 0) / av.time_base
         super().__init__(media, stated)
@@ -85,7 +86,7 @@ class FFmpegDecoder(WalkingDecoder):
         for lost, item in find_holes(wanted, track.start, track.jitter):
             if gathered is None or lost is not None or not gathered.takes(item.frame):
                 if gathered:
-                    yield from _played(gathered, timeline)
+                    yield from gathered.play(timeline)
                 elif (video := track.video_start) is not None and item.stamp is not None:
                     timeline.warnings += late_audio_warnings(item.stamp - (lost or 0) - video)
                 gathered = Gathered(item.frame)
@@ -97,7 +98,7 @@ class FFmpegDecoder(WalkingDecoder):
             gathered.add(item.frame)
         stopped_early = not track.ended
         if gathered:
-            yield from _played(gathered, timeline)
+            yield from gathered.play(timeline)
         if not stopped_early:
             if track.broke_off or track.stamp < track.stated_end - SHORT_SECONDS:
                 timeline.cut_short()
@@ -107,10 +108,3 @@ class FFmpegDecoder(WalkingDecoder):
             timeline.skip(rest)
         else:
             track.count_rest(timeline)
-
-
-def _played(gathered: Gathered, timeline: Timeline) -> Iterator[PcmBlock]:
-    if timeline.wants(gathered.seconds):
-        yield from timeline.play(tame(gathered.stereo(), timeline.warnings), gathered.rate)
-    else:
-        timeline.skip(gathered.seconds)

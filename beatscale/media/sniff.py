@@ -11,7 +11,7 @@ from .source import Source
 from .tag_spans import TagSkipper, audio_end
 
 UNKNOWN = "in no audio format that beatscale knows"
-MP4 = "MP4/M4A"
+MP4, ADTS = "MP4/M4A", "AAC"
 _WAVE_MPEG_CODES = (0x50, 0x55)
 _MAX_WAVE_CHUNKS = 64  # real files have a handful before their data
 _HEAD_BYTES = 1024  # enough for every signature below
@@ -39,7 +39,7 @@ _FFMPEG = [
     (rb"TTA1", "TTA"),
     (rb"DSD |FRM8", "DSD"),
     (rb"#!AMR", "AMR"),
-    (rb"ADIF", "AAC"),
+    (rb"ADIF", "AAC in ADIF"),
 ]
 # Looked at only when no frames are found: any of these may be junk before an MP3.
 _NOT_AUDIO = [
@@ -108,7 +108,7 @@ def sniff(source: Source) -> Media:
 
     span = None
     if _is_adts(source, start):
-        return Media(source, "AAC", start)
+        return Media(source, ADTS, start)
     if not head.startswith(b"\xff"):  # spares an ordinary MP3 the patterns' compilation
         if name := _match(_FFMPEG, head):
             return Media(source, name, start)

@@ -61,16 +61,24 @@ class Timeline:
 
     def hole(self, seconds: float, rate: float, unread_bytes: int) -> Iterator[PcmBlock]:
         """Silence for audio that was lost, with `unread_bytes` of damage in its place."""
+        if self.admit_hole(seconds, unread_bytes):
+            yield from self.silence(round(seconds * rate), rate)
+
+    def admit_hole(self, seconds: float, unread_bytes: int) -> bool:
+        """Note such a hole, and say whether its length is believed. The caller passes its time."""
         dropout = max(seconds - unread_bytes / _LOWEST_BYTES_PER_SECOND, 0.0)
         heard = self.time - self._lost
         allowance = _DROPOUT_SECONDS + min(heard - self._dropped_out, 0.0)
         if seconds <= 0 or dropout > allowance:
             self.unmeasured_hole()
-            return
+            return False
         self._note(self._holes)
         self._lost += seconds
         self._dropped_out += dropout
-        count, step = round(seconds * rate), BLOCK_VALUES // 2
+        return True
+
+    def silence(self, count: int, rate: float) -> Iterator[PcmBlock]:
+        step = BLOCK_VALUES // 2
         for done in range(0, count, step):
             yield from self.play(np.zeros((min(count - done, step), 2), np.float32), rate)
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 
 from ..codecs.audio import find_audio
 from ..errors import BeatscaleError
+from ..media.mp4.movie import SOUND, VIDEO, Movie
 from ..media.sniff import UNKNOWN
-from ..media.source import Source, open_source
+from ..media.source import open_source
 
 # WebM may hold video, but in a collection it is a downloaded song either way.
 _AUDIO_SUFFIX = re.compile(
@@ -22,8 +22,6 @@ _AUDIO_HEAD = re.compile(
 _MP4_HEAD, _MATROSKA_HEAD = re.compile(rb"....ftyp", re.DOTALL), b"\x1a\x45\xdf\xa3"
 _HEAD_BYTES = 12  # enough for those signatures
 
-_MP4_HANDLER_PATH = (b"moov", b"trak", b"mdia", b"hdlr")
-_MAX_MP4_BOXES = 16  # looked at in one parent; those that we need are among the first few
 _MATROSKA_TRACKS_BYTES = 1 << 16  # from the start; the list of tracks comes before any picture
 # A CodecID element: its number, its length, and a name that starts with A for audio, V for video.
 _MATROSKA_CODEC = re.compile(rb"\x86(?:[\x80-\xff]|\x01\0{6}.)([AV])_[A-Z0-9]{3}", re.DOTALL)
@@ -33,31 +31,14 @@ def has_audio_suffix(name: str) -> bool:
     return bool(_AUDIO_SUFFIX.search(name))
 
 
-def _mp4_handlers(source: Source, start: int, end: int, path: tuple[bytes, ...]) -> Iterator[bytes]:
-    """Each track's kind, such as b"soun" or b"vide"."""
-    if not path:
-        yield source.peek(start + 8, 4)
-        return
-    for _ in range(_MAX_MP4_BOXES):
-        head = source.peek(start, 16)
-        size, header = int.from_bytes(head[:4], "big") or end - start, 8
-        if size == 1:  # the size follows in 64 bits
-            size, header = int.from_bytes(head[8:], "big"), 16
-        if not header <= size <= end - start:
-            return
-        if head[4:8] == path[0]:
-            yield from _mp4_handlers(source, start + header, start + size, path[1:])
-        start += size
-
-
 def holds_only_audio(path: str) -> bool:
     """By its content. A video is left out, since one film takes as long as dozens of songs."""
     try:
         with open_source(path) as source:
             head = source.peek(0, _HEAD_BYTES)
             if _MP4_HEAD.match(head):
-                kinds = set(_mp4_handlers(source, 0, source.size, _MP4_HANDLER_PATH))
-                return b"soun" in kinds and b"vide" not in kinds
+                kinds = {track.kind for track in Movie(source, 0).tracks}
+                return SOUND in kinds and VIDEO not in kinds
             if head.startswith(_MATROSKA_HEAD):
                 kinds = set(_MATROSKA_CODEC.findall(source.peek(0, _MATROSKA_TRACKS_BYTES)))
                 return kinds == {b"A"}

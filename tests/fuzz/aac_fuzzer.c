@@ -1,5 +1,5 @@
 /* libFuzzer target for the AAC reader. The first four bytes choose the depth, the kernels, the top
- * frequency, eagerness, the chunk size, and whether the rest is ADTS or a configuration and packets.
+ * frequency, the chunk size, and whether the rest is ADTS or a configuration and packets.
  * Besides not crashing, the records must not depend on how the bytes were cut, energies must be
  * finite, and the quick and the exact way through a frame must end at the same bit. */
 #include <math.h>
@@ -18,6 +18,10 @@ static uint64_t mix(uint64_t hash, const aac_block *block, aac_depth depth) {
     const float *values = (const void *)block->bytes;
     const uint32_t *words = (const void *)block->bytes;
     if (block->size > block->capacity) abort();
+    if (depth == AAC_PACKETS) { /* its records have any length */
+        for (size_t i = 0; i < block->size; i++) hash = hash * 33 + block->bytes[i];
+        return hash;
+    }
     for (size_t i = 0; i < block->size / sizeof(float); i++) {
         if (depth == AAC_ENERGIES && !(values[i] >= 0 && isfinite(values[i]))) abort();
         hash = hash * 33 + words[i];
@@ -29,7 +33,6 @@ static aac_reader *new_reader(const uint8_t *choices) {
     aac_reader *reader = malloc(sizeof *reader);
     aac_init_reader(reader, &tables, choices[0] & 0x80 && bs_cpu_has_avx2());
     aac_set_depth(reader, choices[0] & 3, 1 + choices[1] * 200);
-    reader->sync.eager = choices[3] & 4;
     return reader;
 }
 
@@ -69,7 +72,7 @@ static uint64_t read_adts(const uint8_t *choices, const uint8_t *data, size_t si
 }
 
 static void compare_ways(aac_reader *reader, const uint8_t *data, size_t size, void *out) {
-    size_t quick = aac_measure_block(reader, data, size);
+    size_t quick = aac_measure_block(reader, (int)(reader->decoder.rate - aac_rates), data, size);
     aac_bits bits = {reader->padded, 0, 8 * BS_MIN(size, AAC_MAX_FRAME_BYTES)};
     aac_target target = {.lines = memset(out, 0, sizeof *target.lines)};
     if ((aac_read_raw_block(&reader->decoder, &bits, &target) ? bits.position / 8 : 0) != quick) abort();

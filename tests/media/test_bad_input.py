@@ -58,7 +58,7 @@ def test_without_the_extra_the_error_names_it(song, monkeypatch):
     monkeypatch.setitem(sys.modules, "av", None)
     monkeypatch.delitem(sys.modules, "beatscale.media.ffmpeg", raising=False)
     with pytest.raises(beatscale.FormatError, match=r"is MP4/M4A; .*beatscale\[av\]"):
-        beatscale.detect(encode(song.samples[:44100], 44100, "ffmpeg", ".m4a"))
+        beatscale.detect(encode(song.samples[:44100], 44100, "ffmpeg -c:a alac", ".m4a"))
 
 
 @pytest.mark.parametrize(

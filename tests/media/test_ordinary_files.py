@@ -220,13 +220,14 @@ def test_one_channel_or_opposite_phase(gains, mode, song, clean, detector):
 def test_other_formats_called_mp3(suffix, options, name, delay, song, clean, tmp_path):
     path = tmp_path / "song.mp3"
     path.write_bytes(encode(song.samples, 44100, f"ffmpeg {options}", suffix))
-    result = beatscale.detect(path)
-    assert (result.detector, result.warnings) == ("pbd", ())
-    assert_same_beats(result.beats, detect(clean, "pbd").beats + delay / 44100)
+    result, is_aac = beatscale.detect(path), suffix in (".aac", ".m4a")
+    assert result.detector == "pbd" or is_aac
+    assert result.warnings == ()
+    assert_same_beats(result.beats, detect(clean, result.detector).beats + delay / 44100)
     assert beatscale.detect(id3v2(art()) + path.read_bytes()) == result
     part = beatscale.detect(path, start=8, duration=8)
     assert_same_beats(part.beats, result.beats[(result.beats >= 8) & (result.beats < 16)])
-    for detector in ("cbd", "tbd"):
+    for detector in ["cbd"] if is_aac else ["cbd", "tbd"]:
         with pytest.raises(beatscale.FormatError, match=f"song.mp3: is {name}, .*'pbd'"):
             beatscale.detect(path, detector=detector)
 

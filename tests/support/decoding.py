@@ -87,6 +87,7 @@ def without_av():
         patch.setitem(sys.modules, "av", None)
         for name in ("ffmpeg", "av_frames"):
             patch.delitem(sys.modules, f"beatscale.media.{name}", raising=False)
+        patch.delitem(sys.modules, "beatscale.codecs.aac.decoder", raising=False)
         yield
 
 

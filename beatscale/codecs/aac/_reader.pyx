@@ -17,14 +17,13 @@ cdef extern from "codecs/aac/reader.h" nogil:
 
     cpdef enum:
         FRAMES "AAC_FRAMES"
-        CHECKED "AAC_CHECKED"
+        PACKETS "AAC_PACKETS"
         MDCT "AAC_MDCT"
         ENERGIES "AAC_ENERGIES"
         LINES "AAC_LINES"
         LINE_CHANNELS "AAC_LINE_CHANNELS"
         LOW_COMPLEXITY "AAC_LOW_COMPLEXITY"
         HEADER_BYTES "AAC_HEADER_BYTES"
-        CRC_BYTES "AAC_CRC_BYTES"
         MAX_FRAME_BYTES "AAC_MAX_FRAME_BYTES"
         MIN_BLOCK_BYTES "AAC_MIN_BLOCK_BYTES"
 
@@ -41,11 +40,12 @@ cdef extern from "codecs/aac/reader.h" nogil:
 
     ctypedef struct aac_header:
         int object_type, rate_index, size
-        bint has_crc
+
+    int aac_payload_start(const aac_header *header)
 
     ctypedef struct aac_sync:
         aac_header header
-        bint eager, junk_nonzero
+        bint junk_nonzero
         int waited
         int64_t junk
 
@@ -77,7 +77,7 @@ cdef extern from "codecs/aac/reader.h" nogil:
     int aac_read_adts(aac_reader *reader, bs_input *input, aac_block *block)
     void aac_read_packets(aac_reader *reader, int rate_index, const uint8_t *data, size_t size,
                           const int64_t *starts, const int64_t *sizes, aac_block *block)
-    size_t aac_measure_block(aac_reader *reader, const uint8_t *data, size_t size)
+    size_t aac_measure_block(aac_reader *reader, int rate_index, const uint8_t *data, size_t size)
 
 
 cdef aac_tables tables
@@ -85,7 +85,7 @@ cdef bint has_tables = False
 
 
 cdef tuple header_fields(const aac_header *h):
-    return h.object_type, aac_rates[h.rate_index].hertz, h.has_crc, h.size
+    return h.object_type, h.rate_index, aac_rates[h.rate_index].hertz, aac_payload_start(h), h.size
 
 
 def parse_config(const uint8_t[::1] data):
@@ -100,13 +100,12 @@ cdef class Reader:
     cdef aac_reader state
     cdef aac_block block
 
-    def __cinit__(self, bint avx2, bint eager=False):
+    def __cinit__(self, bint avx2):
         global has_tables
         if not has_tables:  # under the GIL, so only one thread builds them
             aac_init_tables(&tables)
             has_tables = True
         aac_init_reader(&self.state, &tables, avx2)
-        self.state.sync.eager = eager
 
     def set_depth(self, int depth, int top_hertz=1):
         if not (0 <= depth <= ENERGIES and top_hertz >= 1):
@@ -137,8 +136,10 @@ cdef class Reader:
                              &sizes[0], &self.block)
         return self.block.frames, self.block.size
 
-    def measure_block(self, const uint8_t[::1] data):
-        return aac_measure_block(&self.state, &data[0], data.shape[0]) if data.shape[0] else 0
+    def measure_block(self, int rate_index, const uint8_t[::1] data):
+        if not 0 <= rate_index < AAC_RATES:
+            raise ValueError("no such sample rate")
+        return data.shape[0] and aac_measure_block(&self.state, rate_index, &data[0], data.shape[0])
 
     def take_junk(self):
         junk = self.state.sync.junk, self.state.sync.junk_nonzero

@@ -60,6 +60,9 @@ class Stream:
     def has_lines(self) -> bool:
         return self.header.layer == 3
 
+    def has_decoder(self) -> bool:
+        return True
+
     def decoder(self) -> Decoder:
         from .decoder import MpegDecoder
 

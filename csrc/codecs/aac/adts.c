@@ -86,11 +86,11 @@ bs_status aac_find_frame(aac_sync *sync, bs_input *input, int *length) {
         return search(sync, input);
     }
     size_t size = (size_t)header.size;
-    if (left < size + (sync->eager ? 0 : BS_TAG_MARK_BYTES) && !input->final) return BS_NEED_BYTES;
+    if (left < size + BS_TAG_MARK_BYTES && !input->final) return BS_NEED_BYTES;
     sync->header = header;
     sync->junk = 0;
     sync->junk_nonzero = false;
     *length = (int)BS_MIN(size, left);
-    sync->before_gap = left < size || !(sync->eager || parse_next(p + size, left - size, &header, &next));
+    sync->before_gap = left < size || !parse_next(p + size, left - size, &header, &next);
     return sync->before_gap ? cut_before_gap(p, left, input->final, length) : BS_FRAME;
 }

@@ -17,11 +17,8 @@ typedef struct {
     int size;   /* bytes, with the header */
 } aac_header;
 
-/* All zero at the start of a stream, but for `eager`. */
+/* All zero at the start of a stream. */
 typedef struct {
-    /* Take a frame as soon as it is whole. A frame that is cut short then goes unnoticed, and takes
-     * the start of the next with it. */
-    bool eager;
     int waited;        /* bytes beyond the position that the latest lock had to see */
     aac_header header; /* of the latest frame found */
     bool locked;

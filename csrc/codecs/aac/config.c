@@ -51,10 +51,11 @@ bool aac_parse_config(const uint8_t *data, size_t size, aac_config *config) {
     if (config->object_type != AAC_LOW_COMPLEXITY) return !aac_overrun(&bits);
 
     config->short_frames = aac_get(&bits, 1);
+    if (aac_overrun(&bits) || !config->hertz) return false;
+    /* The rest is not needed, and some files announce fields that they lack. */
     if (aac_get(&bits, 1)) aac_skip(&bits, 14); /* coreCoderDelay */
     bool extended = aac_get(&bits, 1);
     if (!channel_configuration) aac_skip_program_config(&bits);
-    if (aac_overrun(&bits) || !config->hertz) return false;
     aac_skip(&bits, extended);
     if (config->replication < 0 && bits.position + 16 <= bits.end &&
         aac_get(&bits, 11) == EXTENSION_MARK && read_object_type(&bits) == REPLICATION)

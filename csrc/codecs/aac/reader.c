@@ -11,6 +11,7 @@ void aac_init_reader(aac_reader *reader, const aac_tables *tables, bool avx2) {
     reader->decoder.tables = tables;
     reader->decoder.avx2 = avx2;
     reader->decoder.rate = aac_rates;
+    reader->left_over = true; /* no frame has shown the encoder's habit yet */
     aac_set_depth(reader, AAC_FRAMES, 1);
 }
 
@@ -31,7 +32,8 @@ static aac_bits pad(aac_reader *reader, const uint8_t *data, size_t size) {
     return (aac_bits){memcpy(reader->padded, data, size), 0, 8 * size};
 }
 
-size_t aac_measure_block(aac_reader *reader, const uint8_t *data, size_t size) {
+size_t aac_measure_block(aac_reader *reader, int rate_index, const uint8_t *data, size_t size) {
+    set_rate(reader, rate_index);
     aac_bits bits = pad(reader, data, size);
     return aac_read_raw_block(&reader->decoder, &bits, &(aac_target){0}) ? bits.position / 8 : 0;
 }
@@ -103,11 +105,19 @@ static void skip_block_crc(const aac_header *header, aac_bits *bits) {
     if (header->has_crc && header->blocks > 1) aac_skip(bits, 8 * AAC_CRC_BYTES);
 }
 
+/* Whether the blocks can be read, and fill the frame. */
 static bool holds_its_blocks(aac_reader *reader, const aac_header *header, const uint8_t *bytes, int length) {
     aac_bits bits = payload(reader, header, bytes, length);
     for (int i = 0; i < header->blocks; i++, skip_block_crc(header, &bits))
         if (!aac_read_raw_block(&reader->decoder, &bits, &(aac_target){0})) return false;
-    return true;
+    return bits.position >= bits.end;
+}
+
+static void write_packet(const uint8_t *bytes, int length, int blocks, aac_block *block) {
+    memcpy(block->bytes + block->size, &(aac_packet_head){length, blocks}, sizeof(aac_packet_head));
+    block->size += sizeof(aac_packet_head);
+    if (length) memcpy(block->bytes + block->size, bytes, (size_t)length);
+    block->size += (size_t)length;
 }
 
 static void write_adts_frame(aac_reader *reader, aac_header header, const uint8_t *bytes, int length,
@@ -117,10 +127,9 @@ static void write_adts_frame(aac_reader *reader, aac_header header, const uint8_
     if (header.blocks != usual_blocks && !holds_its_blocks(reader, &header, bytes, length))
         header.blocks = usual_blocks;
 
-    /* Whether the frame before a gap is intact tells junk that was put in from frames that are lost. */
-    if (reader->depth == AAC_FRAMES && !reader->sync.before_gap) {
+    if (reader->depth < AAC_MDCT) {
+        if (reader->depth == AAC_PACKETS) write_packet(bytes, length, header.blocks, block);
         block->frames += header.blocks;
-        reader->intact = true;
     } else {
         aac_bits bits = payload(reader, &header, bytes, length);
         for (int i = 0; i < header.blocks; i++, skip_block_crc(&header, &bits)) {
@@ -129,6 +138,8 @@ static void write_adts_frame(aac_reader *reader, aac_header header, const uint8_
             *(length < header.size ? &reader->cut_frames : &reader->damaged_frames) += !reader->intact;
         }
     }
+    /* This tells junk that was put in from frames that are lost, so it is the same at every depth. */
+    reader->intact = !reader->sync.before_gap || holds_its_blocks(reader, &header, bytes, length);
     reader->frames += header.blocks;
     reader->frame_bytes += reader->last_bytes = length;
     reader->previous = header;
@@ -142,6 +153,8 @@ bs_status aac_read_adts(aac_reader *reader, bs_input *input, aac_block *block) {
     for (; reader->lost_frames > 0; reader->lost_frames--) {
         if (!has_room(block, reader->previous.rate_index)) return BS_BLOCK_FULL;
         block->format = reader->previous;
+        set_rate(reader, block->format.rate_index);
+        if (reader->depth == AAC_PACKETS) write_packet(NULL, 0, 1, block);
         write_frame(reader, NULL, true, block);
     }
     for (;;) {

@@ -10,10 +10,15 @@
 /* What a frame's record is. */
 typedef enum {
     AAC_FRAMES,   /* none: frames are only counted */
-    AAC_CHECKED,  /* none, but frames are read to their ends, which finds damage */
+    AAC_PACKETS,  /* for each ADTS frame, aac_packet_head and the frame's bytes */
     AAC_MDCT,     /* aac_frame_lines */
     AAC_ENERGIES, /* float[granules][lines], as LineEnergies in beatscale/codecs/granules.py */
 } aac_depth;
+
+typedef struct {
+    int32_t size;   /* 0 for a frame that is lost */
+    int32_t blocks; /* raw data blocks */
+} aac_packet_head;
 
 enum {
     AAC_MAX_FRAME_BYTES = AAC_MAX_CHANNELS * 6144 / 8, /* the standard's limit for each channel */
@@ -36,7 +41,7 @@ typedef struct {
     aac_header previous; /* of the latest ADTS frame */
     int64_t lost_frames; /* set by the caller on BS_LOCKED: stand-ins to put before the frame */
     int64_t frames, frame_bytes, damaged_frames, cut_frames, replicated_frames;
-    bool intact;       /* whether the latest frame was, if it was read or stood before a gap */
+    bool intact;       /* of the latest frame; in ADTS, false only for damage before a gap */
     bool left_over;    /* whether the latest frame that could be read had bytes after its end */
     float usual_bytes; /* of recent frames */
     int last_bytes;    /* of the latest ADTS frame */
@@ -59,7 +64,7 @@ bs_status aac_read_adts(aac_reader *reader, bs_input *input, aac_block *block);
 void aac_read_packets(aac_reader *reader, int rate_index, const uint8_t *data, size_t size,
                       const int64_t *starts, const int64_t *sizes, aac_block *block);
 
-/* The bytes of the raw data block at `data`, at the latest frame's rate; 0 if there is none. */
-size_t aac_measure_block(aac_reader *reader, const uint8_t *data, size_t size);
+/* The bytes of the raw data block at `data`, or 0 if there is none. */
+size_t aac_measure_block(aac_reader *reader, int rate_index, const uint8_t *data, size_t size);
 
 #endif

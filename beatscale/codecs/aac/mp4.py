@@ -1,0 +1,145 @@
+"""The AAC in an MP4 file: its length, its granules, and what was wrong with it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core import cpu
+from ...errors import FormatError
+from ...media.checks import check_format
+from ...media.decoders import has_ffmpeg, open_decoder
+from ...media.mp4.edits import itunes_priming
+from ...media.mp4.movie import Movie, Track
+from ...media.mp4.packets import Packets
+from ...media.mp4.programme import estimated_seconds, read_programme
+from ...media.pcm import LEAD_IN_SECONDS, Decoder
+from ...media.sniff import MP4, Media
+from ..granules import LineEnergies
+from ._reader import ENERGIES, LINES, LOW_COMPLEXITY, MAX_FRAME_BYTES, Reader, parse_config
+from .fields import BLOCK_BYTES, Block, Config, Counts, faac_priming, line_energies, profile_name
+
+_OBJECT_TYPES = (0x40, 0x66, 0x67, 0x68)  # MPEG-4 audio, and the three profiles of MPEG-2 AAC
+_BATCH_BYTES = 1 << 19  # of packets that are read at once
+_MOST_BYTES_A_SECOND = 48_000  # 384 kbit/s; a larger file holds video or other tracks too
+
+
+class Mp4Stream:
+    """A `CodedStream` that also gives the reader's records at any depth, through `blocks`."""
+
+    def __init__(self, media: Media, movie: Movie, track: Track, config: Config) -> None:
+        self._media, self._movie, self._track, self._config = media, movie, track, config
+        self.duration = 0.0
+        self.warnings: list[str] = []
+
+    @property
+    def format(self) -> str:
+        if self.has_lines:
+            return MP4
+        frames = " in frames of 960 samples" * self._config.short_frames
+        return f"{MP4} ({profile_name(self._config.object_type)}{frames})"
+
+    @property
+    def size(self) -> int:
+        """A bound: the track's own bytes are not known until its tables are read."""
+        return min(self._media.source.size, round(self.estimated_duration() * _MOST_BYTES_A_SECOND))
+
+    @property
+    def has_lines(self) -> bool:
+        return self._config.object_type == LOW_COMPLEXITY and not self._config.short_frames
+
+    def has_decoder(self) -> bool:
+        return has_ffmpeg()
+
+    def decoder(self) -> Decoder:
+        return open_decoder(self._media, self.format)
+
+    def estimated_duration(self) -> float:
+        if not self.has_lines and self._track.ticks:
+            return self._track.ticks / self._track.timescale
+        return estimated_seconds(self._movie, self._track, LINES / self._config.sample_rate)
+
+    def blocks(
+        self, depth: int, start: float = 0.0, stop: float = math.inf, top_hertz: int = 1
+    ) -> Iterator[Block]:
+        """Records from a little before `start` to a little after `stop`. No others are read."""
+        source, seconds = self._media.source, LINES / self._config.sample_rate
+        packets, hidden, padding, notes = read_programme(
+            self._movie, self._track, seconds, MAX_FRAME_BYTES
+        )
+        hidden = max(hidden, self._priming(packets, hidden))
+        count = len(packets.sizes)
+        first, last = (
+            math.ceil(min(max(time + hidden, 0) / seconds, count))
+            for time in (start - LEAD_IN_SECONDS, stop + LEAD_IN_SECONDS)
+        )
+        reader = Reader(cpu.avx2)
+        reader.set_depth(depth, top_hertz)
+        window = packets.take(slice(first, last))
+        yield from self._read(reader, window, first * seconds - hidden)
+        damaged = Counts(*reader.counts()).damaged_frames
+        if damaged >= count:
+            raise FormatError(f"{source.name}: is {MP4}, but no frame of its AAC can be read")
+        damaged -= int(np.count_nonzero(window.sizes == 0)) if self._movie.in_fragments else 0
+        self.duration = max(count * seconds - hidden - padding, 0.0)
+        self.warnings = [f"skipped damaged frames: {damaged}"] * (damaged > 0) + notes
+
+    def line_energies(self, start: float, stop: float, top_hertz: int) -> Iterator[LineEnergies]:
+        return map(line_energies, self.blocks(ENERGIES, start, stop, top_hertz))
+
+    def _read(self, reader: Reader, packets: Packets, time: float) -> Iterator[Block]:
+        """`time` is the first packet's."""
+        _, rate_index, rate, _, _ = self._config
+        out, ends, done = np.empty(BLOCK_BYTES, np.uint8), packets.sizes.cumsum(), 0
+        while done < len(ends):
+            before = int(ends[done] - packets.sizes[done])
+            stop = int(ends.searchsorted(before + _BATCH_BYTES, "right"))
+            data = packets.take(slice(done, stop)).read(self._media.source)
+            starts, sizes = (
+                ends[done:stop] - packets.sizes[done:stop] - before,
+                packets.sizes[:stop],
+            )
+            while done < stop:
+                frames, size = reader.read_packets(rate_index, data, starts, sizes[done:], out)
+                yield Block.of(reader, out[:size], frames, rate, time + done * LINES / rate)
+                starts, done = starts[frames:], done + frames
+
+    def _priming(self, packets: Packets, hidden: float) -> float:
+        """Seconds that a tag or the encoder's name hides. Both count decoded samples."""
+        head = packets.take(slice(0, 1))
+        samples = itunes_priming(self._movie, self._track)
+        if not (samples or hidden):
+            samples = faac_priming(bytes(head.read(self._media.source)))
+        doubled = self._config.replication
+        if samples and doubled is None:
+            reader = Reader(cpu.avx2)
+            reader.set_depth(ENERGIES)
+            list(self._read(reader, head, 0.0))
+            doubled = Counts(*reader.counts()).replicated_frames > 0
+        return samples / (self._config.sample_rate * (2 if doubled else 1))
+
+
+def find_aac_in_mp4(media: Media) -> Mp4Stream | None:
+    """Raises FormatError for an MP4 file that no decoder could play."""
+    movie, what = Movie(media.source, media.start), f"{media.source.name}: is {MP4}"
+    if (track := movie.default_sound()) is None:
+        if movie.tracks and all(track.kind.isalnum() for track in movie.tracks):
+            raise FormatError(f"{what}, with no audio")
+        if not movie.box.name and movie.ends_in_its_data():
+            raise FormatError(f"{what} with no index: it is cut short, or was never finished")
+        return None
+    codings = movie.codings(track)
+    if any(coding.encrypted for coding in codings):
+        raise FormatError(f"{what}, and its audio is encrypted (DRM), so it cannot be read")
+    if len(codings) != 1 or not track.timescale:
+        return None
+    coding = codings.pop()
+    if coding.object_type not in _OBJECT_TYPES or not (values := parse_config(coding.config)):
+        return None
+    config = Config(*values)
+    if not config.sample_rate:
+        return None
+    check_format(media.source.name, config.sample_rate, 1)
+    return Mp4Stream(media, movie, track, config)

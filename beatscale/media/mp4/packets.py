@@ -1,0 +1,105 @@
+"""Where a track's packets lie, from the tables of the movie box, and their bytes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core import limits
+from ...errors import LimitError
+from ..source import Source
+from .boxes import MISSING, VERSION_BYTES, Box, Boxes
+from .movie import Movie, Track
+
+Longs = NDArray[np.int64]
+FARTHEST = 1 << 60  # offsets are held to this, past any file's end, so that no sum overflows
+_AFTER_COUNT = VERSION_BYTES + 4  # where the rows of most tables start
+
+
+class Packets(NamedTuple):
+    """In the order in which they are played. One of no size is lost, but keeps its time."""
+
+    offsets: Longs
+    sizes: Longs
+
+    def take(self, which: slice | Longs) -> Packets:
+        return Packets(self.offsets[which], self.sizes[which])
+
+    def within(self, source: Source, largest: int) -> Packets:
+        """Those over `largest` bytes or outside the source are lost; at the end, they are gone."""
+        inside = (self.offsets >= 0) & (self.offsets + self.sizes <= source.size)
+        count = len(inside) - int(inside[::-1].argmax()) if inside.any() else 0
+        sizes = np.where(inside & (self.sizes <= largest), self.sizes, 0)
+        return Packets(self.offsets[:count], sizes[:count])
+
+    def read(self, source: Source) -> bytes | memoryview:
+        """Their bytes, end to end. What lies between them, such as video, is not touched."""
+        ends = self.offsets + self.sizes
+        breaks = np.flatnonzero(self.offsets[1:] != ends[:-1])
+        starts = [int(self.offsets[0]), *self.offsets[breaks + 1].tolist()]
+        runs = zip(starts, [*ends[breaks].tolist(), int(ends[-1])], strict=True)
+        parts = [source.read(start, end - start) for start, end in runs]
+        return parts[0] if len(parts) == 1 else b"".join(parts)
+
+
+def check_packets(name: str, count: int) -> None:
+    if count > limits.MAX_MP4_PACKETS:
+        raise LimitError(f"{name}: more than the limit of {limits.MAX_MP4_PACKETS:,} MP4 packets")
+
+
+def _rows(boxes: Boxes, box: Box, kind: str, columns: int, most: int) -> Longs:
+    return boxes.table(box, _AFTER_COUNT, min(boxes.fields(box, "I")[0], most), kind, columns)
+
+
+def _lengths(runs: Longs, count: int) -> Longs:
+    """The lengths of runs, cut off where they add up to `count`."""
+    ends: Longs = np.minimum(runs.clip(0, count).cumsum(), count)
+    return np.diff(ends, prepend=0)
+
+
+class Tables:
+    """A track's sample table box. Tables that disagree are followed as far as all of them go."""
+
+    def __init__(self, movie: Movie, track: Track) -> None:
+        self._movie, self._boxes = movie, movie.boxes
+        self._parts = movie.boxes.named(track.tables)
+        compact = b"stsz" not in self._parts
+        self._sizes = self._part(b"stz2" if compact else b"stsz")
+        first, stated = self._boxes.fields(self._sizes, "II")
+        self._same_size: int = 0 if compact else first
+        self._bits: int = first & 0xFF if compact else 32
+        if self._same_size:
+            room = movie.source.size // self._same_size
+        elif self._bits in (8, 16, 32):  # the standard also has 4, which holds no frame of music
+            room = 8 * (self._sizes.end - self._sizes.start - _AFTER_COUNT - 4) // self._bits
+        else:
+            room = 0
+        self.count: int = max(min(stated, room), 0)  # a count is believed as far as bytes back it
+
+    def _part(self, name: bytes) -> Box:
+        return self._parts.get(name, MISSING)
+
+    def packets(self) -> Packets:
+        boxes, count = self._boxes, self.count
+        check_packets(boxes.source.name, count)
+        if self._same_size:
+            sizes = np.full(count, self._same_size, np.int64)
+        else:
+            sizes = boxes.table(self._sizes, _AFTER_COUNT + 4, count, f">u{self._bits // 8}")[:, 0]
+        name, kind = (b"co64", ">i8") if b"co64" in self._parts else (b"stco", ">u4")
+        chunks = _rows(boxes, self._part(name), kind, 1, count)[:, 0].clip(-FARTHEST, FARTHEST)
+        first_chunks, packets_each, _ = _rows(boxes, self._part(b"stsc"), ">u4", 3, count).T
+        chunks_each = _lengths(np.diff(first_chunks, append=len(chunks) + 1), len(chunks))
+        in_chunk = _lengths(packets_each.repeat(chunks_each), len(sizes))
+        before = np.concatenate([[0], sizes.cumsum()])  # the bytes of all earlier packets
+        shifts = chunks[: len(in_chunk)] - before[in_chunk.cumsum() - in_chunk] + self._movie.base
+        offsets = shifts.repeat(in_chunk)
+        offsets += before[: len(offsets)]
+        return Packets(offsets, sizes[: len(offsets)])
+
+    def times(self) -> Longs:
+        """The tick at which each packet starts, and that at which the last ends."""
+        counts, ticks = _rows(self._boxes, self._part(b"stts"), ">u4", 2, self.count).T
+        return np.concatenate([[0], ticks.repeat(_lengths(counts, self.count)).cumsum()])
