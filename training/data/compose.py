@@ -1,4 +1,4 @@
-"""Scores to render: MMA grooves under random songs, POP909 arrangements and OpenMSX pieces."""
+"""Scores to render: MMA grooves under random songs, and others' arrangements and tunes."""
 
 from __future__ import annotations
 
@@ -6,20 +6,20 @@ import functools
 import re
 import subprocess
 import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from .band import COMPING, LEADS, Chord, Form, add_bass, add_chords, add_tune, progression
 from .score import DRUMS, Note, Score, read_midi
 
 MMA_LIBRARY = Path("/usr/share/mma/lib")
-OPENMSX = Path("/usr/share/games/openttd/baseset/openmsx")
+# By the start of a tune's name: the range of BPM at which it is played.
+DANCE_TEMPI = {"jigs": (60, 128), "slip": (70, 130), "waltzes": (90, 190), "reels": (130, 215)}
 
 KEYS = ["C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B"]
-MAJOR = [(0, ""), (5, ""), (7, ""), (9, "m"), (2, "m"), (4, "m"), (10, "")]
-MINOR = [(0, "m"), (8, ""), (10, ""), (5, "m"), (3, ""), (7, "m"), (7, "")]
-LEADS = [0, 4, 11, 22, 24, 26, 27, 29, 30, 40, 48, 52, 53, 53, 54, 56, 65, 66, 71, 73, 80, 81, 85]
-COMPING = [0, 0, 0, 1, 2, 4, 5, 6, 7, 16, 18, 21, 24, 25, 27, 28, 29, 30, 45, 46, 48, 61, 81, 90]
 # Where listeners tap for each kind of groove, by a word in its file's name; the first match counts.
 TEMPO_RANGES = [
     ("ballad|bald|slow|lullaby|hymn|serenade|128|68", 56, 92),
@@ -50,40 +50,14 @@ def _styles() -> list[tuple[Path, int, list[str]]]:
     return styles
 
 
-def _melody(score: Score, chords: list[tuple[int, str]], rng: np.random.Generator) -> None:
-    """Add a tune that repeats a two-bar rhythm, with rests and syncopes, as a singer would."""
-    meter, split = int(score.positions.max()), int(rng.choice([2, 2, 4]))
-    steps = 2 * meter * split
-    swing = rng.choice([0, 0, 0, 1 / 6]) if split == 2 else 0
-    rhythm = rng.random(steps) < rng.uniform(0.25, 0.7)
-    key, lag = int(rng.integers(55, 76)), rng.uniform(0, 0.03)
-    for first in range(0, len(score.beats) * split, steps):
-        if rng.random() < 0.2:
-            continue
-        hits = first + np.flatnonzero(rhythm ^ (rng.random(steps) < 0.15))
-        places = hits / split + swing * (hits % 2)
-        times = np.interp(places, np.arange(len(score.beats)), score.beats)
-        times += lag + rng.normal(0, lag / 2, len(times))
-        for place, start, end in zip(places, times, times[1:], strict=False):
-            root, quality = chords[int(place) // meter % len(chords)]
-            tones = [root, root + (3 if "m" in quality else 4), root + 7, root + 2]
-            key = int(np.clip(key + rng.integers(-4, 5), 52, 82))
-            key += min(((tone - key + 6) % 12 - 6 for tone in tones), key=abs)
-            score.notes.append(Note(start, end, 0, key, int(rng.integers(65, 120))))
-    score.programs[0] = int(rng.choice(LEADS))
-
-
 def groove(rng: np.random.Generator, seconds: float) -> Score:
     """A random chord sequence and tune over one of MMA's accompaniment styles."""
     styles = _styles()
     path, meter, grooves = styles[rng.integers(len(styles))]
     low, high = next(r[1:] for r in TEMPO_RANGES if re.search(r[0], path.stem.lower()))
     tempo = round(np.exp(rng.uniform(np.log(low), np.log(high))))
-    tonic, scale = rng.integers(12), MAJOR if rng.random() < 0.55 else MINOR
-    hold, seventh = rng.choice([1, 1, 1, 1, 2, 2, 4]), "7" if rng.random() < 0.3 else ""
-    degrees = np.repeat(rng.choice(7, 8, p=[0.27, 0.2, 0.2, 0.13, 0.08, 0.06, 0.06]), hold)
-    chords = [(int(tonic + scale[d][0]) % 12, scale[d][1] + seventh) for d in degrees]
-    names = [KEYS[root] + quality for root, quality in chords]
+    chords, seventh = progression(rng), "7" if rng.random() < 0.3 else ""
+    names = [KEYS[chord.root] + "m" * chord.minor + seventh for chord in chords]
     lines = [f"RndSeed {rng.integers(1 << 30)}", f"Use {path}", f"Tempo {tempo}"]
     halves = rng.choice([0, 0, 0.2, 0.6]) if meter == 4 else 0
     for bar in range(int(seconds * tempo / 60 / meter) + 4):
@@ -95,13 +69,17 @@ def groove(rng: np.random.Generator, seconds: float) -> Score:
         Path(folder, "song.mma").write_text("\n".join(lines) + "\n")
         subprocess.run(["mma", "song.mma"], cwd=folder, check=True, capture_output=True)
         score = read_midi(Path(folder, "song.mid"))
+    # MMA's tempo counts its own beats, whatever time signature it writes.
+    score.beats = np.arange(0, score.beats[-1], 60 / tempo)
     score.positions = np.arange(len(score.beats)) % meter + 1
     for channel, program in score.programs.items():
         if channel != DRUMS and rng.random() < 0.35:
             is_bass = 32 <= program < 40
             score.programs[channel] = int(rng.integers(32, 40) if is_bass else rng.choice(COMPING))
     if rng.random() < 0.8:
-        _melody(score, chords, rng)
+        each_beat = [chords[i // meter % len(chords)] for i in range(len(score.beats))]
+        steps = 3 if score.subdivision() == 3 else int(rng.choice([2, 2, 4]))
+        add_tune(Form(score, meter, steps, each_beat), rng)
     return score.excerpt(rng.choice([0, rng.uniform(0, 120 * meter / tempo)]), seconds, 1.0)
 
 
@@ -128,27 +106,52 @@ def _backbeat(score: Score, rng: np.random.Generator) -> None:
     score.programs[3] = int(rng.integers(32, 40))
 
 
-def _random_excerpt(score: Score, rng: np.random.Generator, seconds: float, speed: float) -> Score:
-    start = rng.uniform(0, max(score.beats[-1] - seconds * speed - 4, 0))
-    return score.excerpt(start, seconds, speed)
-
-
-def pop909(rng: np.random.Generator, seconds: float, folder: Path) -> Score:
+def pop909(rng: np.random.Generator, seconds: float, songs: Path) -> Score:
     """Part of a POP909 arrangement on random instruments, sometimes with a rhythm section."""
+    folder = songs / f"{rng.integers(1, 910):03}"
     score = read_midi(folder / f"{folder.name}.mid")
     table = np.loadtxt(folder / "beat_midi.txt")
     index = np.arange(len(table))
     score.beats = table[:, 0]
     score.positions = index - np.maximum.accumulate(np.where(table[:, 2] > 0, index, -1)) + 1
-    score = _random_excerpt(score, rng, seconds, rng.uniform(0.95, 1.35))
+    score = score.random_excerpt(rng, seconds, rng.uniform(0.9, 1.25))
     score.programs = {c: int(rng.choice(p)) for c, p in enumerate([LEADS, LEADS, COMPING])}
     if score.notes and rng.random() < 0.4:
         _backbeat(score, rng)
     return score
 
 
-def openmsx(rng: np.random.Generator, seconds: float) -> Score:
-    """Part of a piece from OpenTTD's OpenMSX set."""
-    pieces = sorted(OPENMSX.glob("*.mid"))
+def arrangement(rng: np.random.Generator, seconds: float, folders: Sequence[Path]) -> Score:
+    """Part of a whole arrangement, if it was written to its tempo map."""
+    pieces = sorted(path for folder in folders for path in folder.rglob("*.mid"))
     score = read_midi(pieces[rng.integers(len(pieces))])
-    return _random_excerpt(score, rng, seconds, rng.uniform(0.85, 1.15))
+    score = score.random_excerpt(rng, seconds, rng.uniform(0.85, 1.15))
+    if len(score.beats) < 2 or not score.notes:
+        return score
+    on_beats = np.mean(np.abs(score.phases() - 0.5) > 0.45)
+    return score if on_beats > 0.25 else replace(score, notes=[])
+
+
+def folk_tune(rng: np.random.Generator, seconds: float, nottingham: Path) -> Score:
+    """A tune of the Nottingham database with a band behind it, if its chords start bars."""
+    kind = str(rng.choice(list(DANCE_TEMPI)))
+    tunes = sorted((nottingham / "MIDI").glob(f"{kind}*.mid"))
+    score = read_midi(tunes[rng.integers(len(tunes))])
+    speed = rng.uniform(*DANCE_TEMPI[kind]) * np.median(np.diff(score.beats)) / 60
+    score = score.random_excerpt(rng, seconds, speed)
+    triads = [note for note in score.notes if note.key < 55]
+    starts = sorted({note.start for note in triads})
+    downbeats = score.beats[score.positions == 1]
+    if not starts or np.mean([np.abs(downbeats - start).min() < 0.02 for start in starts]) < 0.55:
+        return replace(score, notes=[])
+    chords = []
+    for beat in score.beats:
+        start = max([s for s in starts if s < beat + 0.02], default=starts[0])
+        root, third, *_ = [*sorted(note.key for note in triads if note.start == start), 0]
+        chords.append(Chord(root % 12, third - root == 3))
+    score.notes = [note for note in score.notes if note.key >= 60]
+    score.programs = {0: int(rng.choice([21, 22, 25, 40, 40, 73, 105, 110]))}
+    form = Form(score, int(score.positions.max()), 3 if kind in ("jigs", "slip") else 2, chords)
+    add_bass(form, rng)
+    add_chords(form, rng, 1)
+    return score

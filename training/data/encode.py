@@ -11,7 +11,7 @@ import numpy as np
 import soundfile
 
 # Samples by which a file without a gapless tag plays late: the encoder's delay plus the decoder's.
-UNTAGGED_DELAY = {"lame": 1105, "ffmpeg": 1105, "shine": 1057}
+UNTAGGED_DELAY = {"lame": 1105, "ffmpeg": 1105, "shine": 1057, "aac": 0}
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,10 @@ class Encoding:
     channels: int = 2
     options: tuple[str, ...] = ()
 
+    @property
+    def suffix(self) -> str:
+        return ".m4a" if self.encoder == "aac" else ".mp3"
+
     def command(self, wav: Path, mp3: Path) -> list[str]:
         amount = str(self.bitrate)
         if self.encoder == "shine":
@@ -33,7 +37,9 @@ class Encoding:
             rate = ["--resample", f"{self.rate / 1000:g}"]
             return ["lame", "--quiet", *rate, flag, amount, *self.options, str(wav), str(mp3)]
         control = ["-q:a", amount] if self.mode == "vbr" else ["-b:a", f"{amount}k"]
-        control += ["-abr", str(int(self.mode == "abr")), *self.options]
+        if self.encoder == "ffmpeg":
+            control += ["-abr", str(int(self.mode == "abr"))]
+        control += self.options
         return ["ffmpeg", "-v", "error", "-nostdin", "-y", "-i", str(wav), *control, str(mp3)]
 
     def write(self, samples: np.ndarray, mp3: Path) -> float:
@@ -62,9 +68,17 @@ def random_encoding(rng: np.random.Generator) -> Encoding:
         bitrate = min(bitrate, 192)  # above that, it writes frames that no player accepts
     options: tuple[str, ...] = ()
     if encoder == "lame":
-        options = ("-q", str(rng.choice([3, 3, 3, 5, 7])))
+        options = ("-q", str(rng.choice([3, 3, 5, 7, 7])))
         if channels == 2 and rng.random() < 0.12:
             options += ("-m", "s")
     if mode == "vbr":
         bitrate = int(rng.integers(0, 8))
     return Encoding(encoder, mode, bitrate, rate, channels, options)
+
+
+def random_aac(rng: np.random.Generator) -> Encoding:
+    """FFmpeg's encoder. An MP4 file states its delay, so it never plays late."""
+    rate = int(rng.choice([44100, 48000, 22050], p=[0.6, 0.25, 0.15]))
+    bitrate = int(rng.choice([64, 96, 128, 128, 192, 256] if rate > 22050 else [32, 48, 64]))
+    options = ("-aac_coder", "fast", "-aac_pns", str(rng.integers(2)))
+    return Encoding("aac", "cbr", bitrate, rate, 1 if rng.random() < 0.25 else 2, options)

@@ -1,17 +1,21 @@
-"""The recordings: annotated clips with their validation split, and unlabelled game soundtracks."""
+"""Where the music comes from: annotated clips with their split, archives, and Debian's games."""
 
 from __future__ import annotations
 
 import re
 import shutil
 import subprocess
+import tarfile
 import tempfile
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import soundfile
+
+from ..cache import digest
 
 # Debian packages with music. The Frets on Fire songs are test data and must never be listed.
 SOUNDTRACKS = [
@@ -20,8 +24,11 @@ SOUNDTRACKS = [
     "hyperrogue-music", "lincity-ng-data", "neverball-common", "neverball-data", "nexuiz-music",
     "singularity-music", "starfighter-data", "supertux-data", "supertuxkart-data",
     "torus-trooper-data", "trackballs-data", "tumiki-fighters-data", "ufoai-music",
-    "wesnoth-1.16-music", "xmoto-data",
+    "wesnoth-1.16-music", "xmoto-data", "warzone2100-music", "naev-data", "widelands-data",
+    "unknown-horizons", "flare-game", "megaglest-data", "warmux-data", "openclonk-data",
+    "fillets-ng-data", "asc-music", "freecol",
 ]  # fmt: skip
+ARRANGEMENTS = ["openttd-openmsx", "simutrans-data", "planetblupi-music-midi", "freedink-data"]
 SHORTEST_TRACK = 45.0  # seconds; shorter files are mostly sound effects
 
 
@@ -38,12 +45,20 @@ def is_validation(name: str) -> bool:
     return zlib.crc32(recording.encode()) % 5 == 0
 
 
+def _music_in(folder: Path, pattern: str) -> list[Path]:
+    return sorted(path for path in folder.glob(pattern) if path.suffix in (".ogg", ".opus", ".mp3"))
+
+
+def soundtracks(work: Path) -> list[Path]:
+    return _music_in(work / "soundtracks", "*/*")
+
+
 def _keep_music(tree: Path, folder: Path) -> None:
-    for archive in sorted(tree.rglob("*.pk3")):
-        if archive.is_file():
+    for archive in sorted([*tree.rglob("*.pk3"), *tree.rglob("*.zip")]):
+        if archive.is_file() and zipfile.is_zipfile(archive):
             with zipfile.ZipFile(archive) as opened:
                 opened.extractall(archive.with_suffix(""))
-    for path in sorted(tree.rglob("*.ogg")):
+    for path in _music_in(tree, "**/*"):
         if path.is_symlink() or re.search("voice|speech|ambien|effects", str(path), re.I):
             continue
         try:
@@ -53,21 +68,45 @@ def _keep_music(tree: Path, folder: Path) -> None:
             continue
 
 
-def fetch_soundtracks(work: Path) -> list[Path]:
-    """Download and unpack the soundtracks, without installing their games."""
-    debs = work / "debs"
-    debs.mkdir(parents=True, exist_ok=True)
-    for package in SOUNDTRACKS:
-        folder = work / "soundtracks" / package
-        if folder.exists():
-            continue
-        if not list(debs.glob(f"{package}_*.deb")):
-            subprocess.run(["apt-get", "download", package], cwd=debs, check=True)
-        with tempfile.TemporaryDirectory(dir=work) as scratch:
-            tree, music = Path(scratch, "tree"), Path(scratch, "music")
-            subprocess.run(["dpkg", "-x", next(debs.glob(f"{package}_*.deb")), tree], check=True)
-            music.mkdir()
-            _keep_music(tree, music)
+def _keep_midi(tree: Path, folder: Path) -> None:
+    for path in sorted(tree.rglob("*.mid")):
+        if not path.is_symlink():
+            shutil.move(path, folder / path.name)
+
+
+def _fetch(package: str, folder: Path, keep: Callable[[Path, Path], None]) -> None:
+    """Download and unpack a game's package, without installing the game."""
+    if folder.exists():
+        return
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder.parents[1]) as scratch:
+        tree, kept = Path(scratch, "tree"), Path(scratch, "kept")
+        subprocess.run(["apt-get", "-qq", "download", package], cwd=scratch, check=True)
+        subprocess.run(["dpkg", "-x", next(Path(scratch).glob("*.deb")), tree], check=True)
+        kept.mkdir()
+        keep(tree, kept)
+        kept.rename(folder)
+
+
+def fetch_arrangements(work: Path) -> Path:
+    """The folder that holds a folder of MIDI files for each package."""
+    for package in ARRANGEMENTS:
+        _fetch(package, work / "arrangements" / package, _keep_midi)
+    return work / "arrangements"
+
+
+def unpack(archive: Path, work: Path) -> Path:
+    """The one folder in a `.tar.xz` archive."""
+    folder = work / "unpacked" / f"{archive.name.split('.')[0]}-{digest(archive)}"
+    if not folder.exists():
+        with tempfile.TemporaryDirectory(dir=work) as scratch, tarfile.open(archive) as opened:
+            opened.extractall(scratch, filter="data")
             folder.parent.mkdir(exist_ok=True)
-            music.rename(folder)
-    return sorted((work / "soundtracks").glob("*/*.ogg"))
+            next(path for path in Path(scratch).iterdir() if path.is_dir()).rename(folder)
+    return folder
+
+
+def fetch_soundtracks(work: Path) -> list[Path]:
+    for package in SOUNDTRACKS:
+        _fetch(package, work / "soundtracks" / package, _keep_music)
+    return soundtracks(work)
