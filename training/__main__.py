@@ -11,7 +11,7 @@ from beatscale.network.runtime import make_program
 from beatscale.network.store import WEIGHTS
 
 from . import calibrate, causal_tuning, dataset, handover, runs
-from .data.examples import make_examples
+from .data.examples import list_jobs, make_examples
 from .fit import Run, weights_path
 from .store import write_settings
 from .validate import record, record_handovers
@@ -43,10 +43,10 @@ def install_live(work: Path, run: Run) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
-    parser.add_argument("corpus", type=Path, help="holds train/ and pop909-midi.tar.xz")
+    parser.add_argument("corpus", type=Path, help="holds train/, open/, validation/ and POP909")
     parser.add_argument("work", type=Path, help="for examples and checkpoints; reused if there")
     arguments = parser.parse_args()
-    make_examples(arguments.corpus, arguments.work)
+    make_examples(list_jobs(arguments.corpus, arguments.work))
     for run in runs.RUNS:
         runs.train(arguments.work, run)
     record_handovers({detector: install(arguments.work, detector) for detector in DETECTORS})

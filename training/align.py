@@ -28,11 +28,11 @@ def beat_shifts(examples: list[Example], by_source: bool) -> dict[str, float]:
     """Seconds to add to each example's beats, by its name. The examples hold pbd's features."""
     groups: dict[str, list[Example]] = {}
     for example in examples:
-        key = example.notes["source"] if by_source else example.path.name
+        key = example.notes["source"] if by_source else example.path.stem
         groups.setdefault(key, []).append(example)
     shifts = {}
     for group in groups.values():
         best = np.mean([_flux_around_beats(example) for example in group], axis=0).argmax()
         shift = (LAGS[best] - MUSIC_LAG) / FRAME_RATE if 0 < best < len(LAGS) - 1 else 0.0
-        shifts.update({example.path.name: float(shift) for example in group})
+        shifts.update({example.path.stem: float(shift) for example in group})
     return shifts

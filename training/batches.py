@@ -19,6 +19,7 @@ from beatscale.network.shapes import FASTEST_CLASS, SLOWEST_CLASS, TEMPO_CLASSES
 from .dataset import Example
 
 BATCH, FRAMES = 16, 768
+CLASS_BPM = np.geomspace(SLOWEST_CLASS, FASTEST_CLASS, TEMPO_CLASSES)
 TARGET_WIDTH = 1.4  # frames: the standard deviation of the bump on each beat
 
 
@@ -63,8 +64,7 @@ def bumps(places: np.ndarray, frames: int) -> np.ndarray:
 
 def tempo_target(periods: np.ndarray) -> np.ndarray:
     """A distribution over the tempo classes for each period in frames."""
-    classes = np.geomspace(SLOWEST_CLASS, FASTEST_CLASS, TEMPO_CLASSES)
-    ratios = classes * periods[..., None] / (60 * FRAME_RATE)
+    ratios = CLASS_BPM * periods[..., None] / (60 * FRAME_RATE)
     target = np.exp(-0.5 * (np.log(ratios) / 0.04) ** 2)
     return np.asarray(target / np.maximum(target.sum(-1, keepdims=True), 1e-3))
 

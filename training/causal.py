@@ -36,7 +36,7 @@ def _labelled(example: Example, rng: np.random.Generator) -> list[np.ndarray]:
         away = (count[:, None] * PHASES - np.arange(PHASES) + PHASES / 2) % PHASES - PHASES / 2
         phase = np.exp(-0.5 * (away / PHASE_WIDTH) ** 2)
         targets[steps, PHASE.start : PHASE.stop - 1] = phase / phase.sum(1, keepdims=True)
-        targets[steps, TEMPO] = tempo_target(np.diff(part.places)[count.astype(int)])
+        targets[steps, TEMPO] = tempo_target(np.diff(part.places))[count.astype(int)]
         meter, positions = example.positions.max(), example.positions[count.astype(int)]
         if meter in (3, 4):
             first = POSITION.start - 1 + 4 * (meter == 3)

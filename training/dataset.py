@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,15 @@ from beatscale.core.grid import FRAME_RATE
 from beatscale.core.options import Options
 from beatscale.detectors import DETECTORS
 from beatscale.features.rows import Features, silence_level
+
+from .cache import code, digest, kept
+from .data import sources
+
+# All the code between a file and its rows.
+FEATURE_CODE = (
+    "beatscale/media/*", "beatscale/codecs/**/*", "beatscale/features/*",
+    "csrc/codecs/**/*", "csrc/features/**/*", "csrc/simd/*",
+)  # fmt: skip
 
 
 @dataclass
@@ -36,35 +46,40 @@ def read_features(path: Path, detector: str) -> Features:
         return DETECTORS[detector].features(audio, Options())
 
 
-def cached_features(path: Path, detector: str, cache: Path) -> Features:
-    if not cache.exists():
-        features = read_features(path, detector)
-        partial = cache.with_suffix(".part.npz")
-        np.savez(partial, rows=features.rows, times=[features.origin, features.duration])
-        partial.replace(cache)
-    with np.load(cache) as stored:
-        return Features(stored["rows"], *stored["times"].tolist(), ())  # type: ignore[call-arg]
+def _all_features(work: Path, kind: str, detector: str, paths: list[Path]) -> list[Features]:
+    inputs = digest(code(*FEATURE_CODE), *paths)
+    return kept(
+        work, f"{kind}-{detector}", inputs, lambda: [read_features(p, detector) for p in paths]
+    )
 
 
-def load(work: Path, kind: str, detector: str, cached: bool = True) -> list[Example]:
-    examples = []
+def load(work: Path, kind: str, detector: str) -> list[Example]:
+    """Those of a kind that the detector can read."""
+    labels = {}
     for path in sorted((work / "examples" / kind).glob("*.json")):
-        audio, cache = path.with_suffix(".mp3"), path.with_suffix(f".{detector}.npz")
-        features = (
-            cached_features(audio, detector, cache) if cached else read_features(audio, detector)
-        )
         notes = json.loads(path.read_text())
+        if (suffix := notes.get("suffix", ".mp3")) == ".mp3" or detector != "cbd":
+            labels[path.with_suffix(suffix)] = notes
+    examples = []
+    for path, features in zip(labels, _all_features(work, kind, detector, [*labels]), strict=True):
+        notes = labels[path]
         beats, positions = np.array(notes.pop("beats")), np.array(notes.pop("positions"), int)
         silence = silence_level(features.rows)
         examples.append(Example(path, features, silence, beats, positions, notes))
     return examples
 
 
-def soundtracks(work: Path) -> Iterator[tuple[Path, str, Features]]:
+def digest_of(examples: Iterable[Example]) -> str:
+    """Of all that training sees of them."""
+    arrays = (a for e in examples for a in (e.features.rows, e.beat_frames, e.positions))
+    return digest(*(zlib.crc32(np.ascontiguousarray(array)) for array in arrays))
+
+
+def soundtracks(work: Path) -> list[tuple[Path, str, Features]]:
     """Each track's path, its name as a source, and pbd's features of the whole of it."""
-    for track in sorted((work / "soundtracks").glob("*/*.ogg")):
-        features = cached_features(track, "pbd", track.with_suffix(".npz"))
-        yield track, f"{track.parent.name}/{track.name}", features
+    tracks = sources.soundtracks(work)
+    names = [f"{track.parent.name}/{track.name}" for track in tracks]
+    return list(zip(tracks, names, _all_features(work, "tracks", "pbd", tracks), strict=True))
 
 
 def soundtrack_parts(work: Path, frames: int = 1536, most: int = 8) -> list[Example]:

@@ -118,7 +118,11 @@ def _chances(pools: dict[str, list[Example]], shares: dict[str, float]) -> np.nd
     return np.asarray(chances / chances.sum())
 
 
-def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], folder: Path) -> None:
+def fit(
+    run: Run, pools: dict[str, list[Example]], held_out: list[Example], folder: Path, inputs: str
+) -> None:
+    """`inputs` is the digest of all that the weights depend on."""
+    made_from = {**provenance(run, pools), "inputs": inputs}
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(SEED)
@@ -132,7 +136,7 @@ def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], fold
         torch.optim.AdamW(others, weight_decay=0, fused=True),
     ]
     parts = [network, *optimisers]
-    checkpoint, first = folder / f"{run.name}.pt", 0
+    checkpoint, first = folder / f"{run.name}-{inputs}.pt", 0
     if checkpoint.exists():
         first, states = torch.load(checkpoint)
         for part, state in zip(parts, states, strict=True):
@@ -169,4 +173,4 @@ def fit(run: Run, pools: dict[str, list[Example]], held_out: list[Example], fold
             )
             (checkpoint.with_suffix(".part")).replace(checkpoint)
             recent.clear()
-    network.export(weights_path(folder, run.name), provenance(run, pools))
+    network.export(weights_path(folder, run.name), made_from)

@@ -13,12 +13,13 @@ import numpy as np
 
 from beatscale.core.options import Options
 from beatscale.detectors.learned import find_beats
+from beatscale.features.rows import Features
 from beatscale.network.model import Network
 from beatscale.tracking.bars import place_bars
 from beatscale.tracking.settings import Settings
 from beatscale.tracking.strength import Strength, measure_strength, probability
 
-from .dataset import Example, soundtracks
+from .dataset import Example
 
 SURE_BEATS = 0.35  # mean probability at the beats
 SURE_BARS = 0.6  # mean log-odds by which downbeats stand out
@@ -35,10 +36,12 @@ def _sure_positions(strength: Strength, beats: np.ndarray) -> np.ndarray:
     return np.asarray(bars.positions * ~near)
 
 
-def label_soundtracks(work: Path, teacher: Network) -> dict[str, np.ndarray]:
+def label_soundtracks(
+    tracks: list[tuple[Path, str, Features]], teacher: Network
+) -> dict[str, np.ndarray]:
     """For each track, rows of beat time, position and probability."""
     labels = {}
-    for _, source, features in soundtracks(work):
+    for _, source, features in tracks:
         strength = measure_strength(features, teacher)
         found = find_beats(strength, features.duration, Options(), Settings())
         if len(found.times):

@@ -2,38 +2,35 @@
 
 from __future__ import annotations
 
-import pickle
-from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
 
 from beatscale.network.model import Network
+from beatscale.network.store import read_provenance
 
 from . import align, dataset, labels
+from .cache import code, digest, kept
 from .dataset import Example
 from .fit import Run, fit, weights_path
 
-T = TypeVar("T")
-
+# Each kind's share of the batches. Recordings get far more than their minutes, since they alone
+# sound like users' music; the renderings bring the true levels and the rare meters.
 _LABELLED = {
-    "annotated": 45.0,
-    "groove": 35,
-    "pop909": 11,
-    "openmsx": 3,
-    "clicks": 2,
-    "beatless": 2,
-}
-_ALL = {**_LABELLED, "annotated": 38, "groove": 24, "pop909": 7, "openmsx": 2, "soundtrack": 25}
-_LIVE = {**_ALL, "beatless": 4}  # a live tracker must know when to keep quiet
+    "annotated": 34.0, "machine": 17, "drummer": 12, "groove": 12, "pop909": 4, "lieder": 6,
+    "jazz": 5, "folk": 1, "arranged": 5, "clicks": 2, "beatless": 2,
+}  # fmt: skip
+_ALL = {**_LABELLED, "annotated": 38, "soundtrack": 32}
+_LIVE = {**_ALL, "beatless": 5}  # a live tracker must know when to keep quiet
+_TRAINING_CODE = [f"training/{name}.py" for name in ("batches", "causal", "fit", "network")]
+_LABELLING_CODE = ("training/labels.py", "beatscale/tracking/*", "csrc/tracking/*")
 
 # In an order in which each run's parent and teacher come before it.
 RUNS = [
     Run("teacher", "pbd", 5000, 0.02, 0.1, _LABELLED),
-    Run("pbd", "pbd", 10_000, 0.012, 0.1, _ALL, parent="teacher", teacher="teacher"),
-    Run("cbd", "cbd", 16_000, 0.008, 0.02, _ALL, teacher="teacher"),
+    Run("pbd", "pbd", 9000, 0.012, 0.1, _ALL, parent="teacher", teacher="teacher"),
+    Run("cbd", "cbd", 18_000, 0.008, 0.02, _ALL, teacher="teacher"),
     Run("tbd", "tbd", 8000, 0.01, 0.1, _ALL, parent="pbd", teacher="pbd"),
-    Run("tbd-live", "tbd", 16_000, 0.01, 0.1, _LIVE, teacher="pbd", live=True),
-    Run("cbd-live", "cbd", 14_000, 0.008, 0.02, _LIVE, teacher="pbd", live=True),
+    Run("tbd-live", "tbd", 12_000, 0.01, 0.1, _LIVE, teacher="teacher", live=True),
+    Run("cbd-live", "cbd", 12_000, 0.008, 0.02, _LIVE, teacher="teacher", live=True),
 ]
 
 
@@ -42,44 +39,41 @@ def load_network(work: Path, name: str) -> Network:
     return Network(graph, weights_path(work / "runs", name))
 
 
-def _kept(path: Path, make: Callable[[], T]) -> T:
-    if not path.exists():
-        path.write_bytes(pickle.dumps(make()))
-    value: T = pickle.loads(path.read_bytes())
-    return value
-
-
 def _pool(work: Path, kind: str, run: Run) -> list[Example]:
-    examples, folder = dataset.load(work, kind, run.detector), work / "runs"
-
-    def heard() -> list[Example]:
-        return dataset.load(work, kind, "pbd")
-
+    examples = dataset.load(work, kind, run.detector)
+    teacher = run.teacher and weights_path(work / "runs", run.teacher)
     if kind == "soundtrack" and run.teacher:
-        teacher = load_network(work, run.teacher)
-        path = folder / f"{run.teacher}-soundtracks.pickle"
-        tracks = _kept(path, lambda: labels.label_soundtracks(work, teacher))
+        tracks = dataset.soundtracks(work)
+        inputs = digest(
+            teacher, code(*_LABELLING_CODE, *dataset.FEATURE_CODE), *(t[0] for t in tracks)
+        )
+        network = load_network(work, run.teacher)
+        found = kept(work, "tracks", inputs, lambda: labels.label_soundtracks(tracks, network))
         if run.detector == "pbd":  # which needs no encoding, and so can have every minute
             examples = dataset.soundtrack_parts(work)
-        return labels.labelled_excerpts(examples, tracks)
-    if kind not in ("clicks", "beatless"):
-        path = folder / f"{kind}-shifts.pickle"
-        shifts = _kept(path, lambda: align.beat_shifts(heard(), by_source=kind == "annotated"))
-        for example in examples:
-            example.beats += shifts[example.path.name]
+        return labels.labelled_excerpts(examples, found)
+    if kind in ("clicks", "beatless"):
+        return examples
+    heard = dataset.load(work, kind, "pbd")
+    shifts = align.beat_shifts(heard, by_source=kind == "annotated")
+    for example in examples:
+        example.beats += shifts[example.path.stem]
     if kind == "annotated" and run.teacher:
-        teacher = load_network(work, run.teacher)
-        path = folder / f"{run.teacher}-bars.pickle"
-        bars = _kept(path, lambda: labels.label_bars(heard(), teacher))
+        bars = labels.label_bars(heard, load_network(work, run.teacher))
         for example in examples:
             example.positions = bars.get(example.notes["source"], example.positions)
     return examples
 
 
 def train(work: Path, run: Run) -> None:
+    """Unless its weights are there, and were made from the same data, parent and code."""
     folder = work / "runs"
     folder.mkdir(exist_ok=True)
-    if not weights_path(folder, run.name).exists():
-        pools = {kind: _pool(work, kind, run) for kind in run.shares}
+    pools = {kind: _pool(work, kind, run) for kind in run.shares}
+    parent = run.parent and weights_path(folder, run.parent)
+    data = [dataset.digest_of(pool) for pool in pools.values()]
+    inputs = digest(run, run.graph, parent, code(*_TRAINING_CODE), *data)
+    path = weights_path(folder, run.name)
+    if not path.exists() or read_provenance(path).get("inputs") != inputs:
         print(run.name, {kind: len(pool) for kind, pool in pools.items()}, flush=True)
-        fit(run, pools, dataset.load(work, "validation", run.detector), folder)
+        fit(run, pools, dataset.load(work, "validation", run.detector), folder, inputs)

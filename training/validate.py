@@ -43,8 +43,7 @@ def main() -> None:
     work = parser.parse_args().work
     found = {}
     for detector in DETECTORS:
-        # Features that were cached may be from before the change that is being scored.
-        examples = dataset.load(work, "validation", detector, cached=False)
+        examples = dataset.load(work, "validation", detector)
         if not examples:
             parser.error(f"{work} has no validation clips; `python -m training` makes them")
         cases = calibrate.cases_of(examples, model.load(detector))

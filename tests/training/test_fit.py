@@ -18,7 +18,7 @@ def test_fit_and_export(detector, live, tmp_path):
     rows, positions = features.rows, np.arange(len(beats)) % 4 + 1
     examples = [dataset.Example(EXAMPLE, features, silence_level(rows), beats, positions, {})]
     run = fit.Run("trial", detector, 2, 0.01, 0.1, {"groove": 1}, live=live)
-    fit.fit(run, {"groove": examples}, examples, tmp_path)
+    fit.fit(run, {"groove": examples}, examples, tmp_path, "digest")
 
     path = fit.weights_path(tmp_path, "trial")
     assert store.read_provenance(path)["run"].startswith("2 steps")
