@@ -24,6 +24,7 @@ class LineEnergies(NamedTuple):
     line_width: float  # Hz
     time: float  # of the first granule
     period: float  # seconds from one granule to the next
+    stepped: bool = False  # each holds for its whole period, so that neighbours are not to be mixed
 
 
 class CodedStream(Protocol):

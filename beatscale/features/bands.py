@@ -28,5 +28,5 @@ def band_levels(granules: LineEnergies) -> Bytes:
 def band_rows(stream: CodedStream, start: float, stop: float) -> Features:
     grid = RowGrid(BAND_ROW)
     for granules in stream.line_energies(start, stop, TOP_HERTZ):
-        grid.add(band_levels(granules), granules.time, granules.period)
+        grid.add(band_levels(granules), granules.time, granules.period, granules.stepped)
     return grid.finish(stream.duration, stream.warnings)

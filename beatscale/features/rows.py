@@ -49,8 +49,11 @@ class RowGrid:
         self.count += count
         return self._rows[self.count - count : self.count]
 
-    def add(self, rows: Bytes, time: float, period: float) -> None:
-        """Add rows that stand `period` seconds apart from `time` on."""
+    def add(self, rows: Bytes, time: float, period: float, stepped: bool = False) -> None:
+        """Add rows that stand `period` seconds apart from `time` on.
+
+        A frame between two rows takes a mix of them, or if they are `stepped` the nearer one.
+        """
         if not self.count:
             self.origin = time
         step = 1 / (FRAME_RATE * period)
@@ -60,7 +63,13 @@ class RowGrid:
         else:
             count = max(math.floor((len(rows) - 1 - first) / step + 1e-6) + 1, 0)
             joined = np.concatenate([self._last, rows])
-            interpolate_rows(joined, first + len(self._last), step, self.reserve(count))
+            first += len(self._last)
+            if stepped:
+                # A tie goes to the earlier row, whatever rounding has done to it.
+                nearest = np.arange(count) * step + (first + 0.5 - 1e-6)
+                joined.take(nearest.astype(np.intp), 0, self.reserve(count), "clip")
+            else:
+                interpolate_rows(joined, first, step, self.reserve(count))
         self._last = rows[-1:].copy()
 
     def finish(self, duration: float, warnings: list[str]) -> Features:

@@ -75,7 +75,8 @@ static void compare_ways(aac_reader *reader, const uint8_t *data, size_t size, v
     size_t quick = aac_measure_block(reader, (int)(reader->decoder.rate - aac_rates), data, size);
     aac_bits bits = {reader->padded, 0, 8 * BS_MIN(size, AAC_MAX_FRAME_BYTES)};
     aac_target target = {.lines = memset(out, 0, sizeof *target.lines)};
-    if ((aac_read_raw_block(&reader->decoder, &bits, &target) ? bits.position / 8 : 0) != quick) abort();
+    size_t exact = aac_read_raw_block(&reader->decoder, &bits, &target) ? bits.position / 8 : 0;
+    if (exact != quick) abort();
 }
 
 /* A configuration, then one packet; and two more whose places are whatever the bytes say. */
@@ -112,7 +113,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size < 4) return 0;
     size_t chunk = 1 + size / 200 + (size_t)data[2] * data[2] / 16;
     if (data[3] & 8) read_packets(data, data + 4, size - 4, out);
-    else if (read_adts(data, data + 4, size - 4, chunk, out) != read_adts(data, data + 4, size - 4, size, out))
+    else if (read_adts(data, data + 4, size - 4, chunk, out) !=
+             read_adts(data, data + 4, size - 4, size, out))
         abort();
     return 0;
 }

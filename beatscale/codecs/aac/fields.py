@@ -97,7 +97,7 @@ def line_energies(block: Block) -> LineEnergies:
     period = seconds / block.granules
     # A window lasts two frames, and its granules share out the middle half.
     first = block.start + (seconds + period) / 2
-    return LineEnergies(energies, block.merged / (2 * seconds), first, period)
+    return LineEnergies(energies, block.merged / (2 * seconds), first, period, stepped=True)
 
 
 def profile_name(object_type: int) -> str:

@@ -5,7 +5,7 @@
 #include "stereo.h"
 #include "tns.h"
 
-enum { STEP = 4 }; /* lines: every band is a multiple of it */
+enum { STEP = AAC_BAND_STEP };
 
 /* The factor by which TNS raises each band of one window. */
 BS_INLINE void tns_gains(const aac_channel *channel, int window, float gains[AAC_MAX_BANDS]) {
@@ -57,7 +57,8 @@ BS_INLINE void add_channels(const aac_element *element, const aac_channel *chann
                 memcpy(sums, out + k, sizeof sums);
                 for (int ch = 0; ch < count; ch++) {
                     BS_VECTOR_LOOP
-                    for (int i = 0; i < STEP; i++) sums[i] += weights[ch][band] * channels[ch].values[from + i];
+                    for (int i = 0; i < STEP; i++)
+                        sums[i] += weights[ch][band] * channels[ch].values[from + i];
                 }
                 memcpy(out + k, sums, sizeof sums);
             }

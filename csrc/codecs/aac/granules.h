@@ -1,4 +1,4 @@
-/* A frame's energies as granules about as long as an MP3's, with lines about as wide.
+/* A frame's energies as granules about as long as an MP3's, with lines about 21 Hz wide.
  *
  * A frame stands for the middle half of its window, where its eight short windows lie. That time
  * is split into equal granules. Each takes the short windows that lie in it, and any long one. */
@@ -20,8 +20,8 @@ typedef struct {
 
 void aac_plan_layout(const aac_rate *rate, int top_hertz, aac_layout *layout);
 
-/* Write float[granules][lines]. False if the frame is too loud to be anything but damage. */
-bool aac_write_granules(bool avx2, const aac_layout *layout, const aac_frame_energies *frame,
-                        float *out);
+/* Write float[granules][lines]. A frame too loud to be anything but damage is not `plausible`. */
+void aac_write_granules(bool avx2, const aac_layout *layout, const aac_frame_energies *frame,
+                        float *out, bool *plausible);
 
 #endif

@@ -49,9 +49,14 @@ static bool ends_well(aac_reader *reader, const aac_bits *bits) {
 static size_t finish_energies(aac_reader *reader, float *out) {
     const aac_layout *layout = &reader->layout;
     size_t bytes = (size_t)layout->lines * sizeof(float);
-    reader->intact = reader->intact && aac_write_granules(reader->decoder.avx2, layout, &reader->energies, out);
-    if (reader->intact) memcpy(reader->last_granule, out + (layout->granules - 1) * layout->lines, bytes);
-    else for (int i = 0; i < layout->granules; i++) memcpy(out + i * layout->lines, reader->last_granule, bytes);
+    if (reader->intact)
+        aac_write_granules(reader->decoder.avx2, layout, &reader->energies, out, &reader->intact);
+    if (reader->intact) {
+        memcpy(reader->last_granule, out + (layout->granules - 1) * layout->lines, bytes);
+    } else {
+        for (int i = 0; i < layout->granules; i++)
+            memcpy(out + i * layout->lines, reader->last_granule, bytes);
+    }
     return (size_t)layout->granules * bytes;
 }
 
@@ -79,8 +84,8 @@ static void write_frame(aac_reader *reader, aac_bits *bits, bool is_last, aac_bl
 
 static bool has_room(const aac_block *block, int rate_index) {
     if (block->frames >= block->max_frames) return false;
-    return !block->frames || (block->format.rate_index == rate_index &&
-                              (!block->size || block->capacity - block->size >= AAC_MIN_BLOCK_BYTES));
+    bool fits = !block->size || block->capacity - block->size >= AAC_MIN_BLOCK_BYTES;
+    return !block->frames || (block->format.rate_index == rate_index && fits);
 }
 
 void aac_read_packets(aac_reader *reader, int rate_index, const uint8_t *data, size_t size,
@@ -95,7 +100,8 @@ void aac_read_packets(aac_reader *reader, int rate_index, const uint8_t *data, s
 }
 
 /* The bits of an ADTS frame, from its first block on. */
-static aac_bits payload(aac_reader *reader, const aac_header *header, const uint8_t *bytes, int length) {
+static aac_bits payload(aac_reader *reader, const aac_header *header, const uint8_t *bytes,
+                        int length) {
     aac_bits bits = pad(reader, bytes, (size_t)length);
     aac_skip(&bits, 8 * aac_payload_start(header));
     return bits;
@@ -106,7 +112,8 @@ static void skip_block_crc(const aac_header *header, aac_bits *bits) {
 }
 
 /* Whether the blocks can be read, and fill the frame. */
-static bool holds_its_blocks(aac_reader *reader, const aac_header *header, const uint8_t *bytes, int length) {
+static bool holds_its_blocks(aac_reader *reader, const aac_header *header, const uint8_t *bytes,
+                             int length) {
     aac_bits bits = payload(reader, header, bytes, length);
     for (int i = 0; i < header->blocks; i++, skip_block_crc(header, &bits))
         if (!aac_read_raw_block(&reader->decoder, &bits, &(aac_target){0})) return false;
@@ -135,7 +142,8 @@ static void write_adts_frame(aac_reader *reader, aac_header header, const uint8_
         for (int i = 0; i < header.blocks; i++, skip_block_crc(&header, &bits)) {
             bool is_last = header.blocks == 1 || (i + 1 == header.blocks && !header.has_crc);
             write_frame(reader, !i || reader->intact ? &bits : NULL, is_last, block);
-            *(length < header.size ? &reader->cut_frames : &reader->damaged_frames) += !reader->intact;
+            if (length < header.size) reader->cut_frames += !reader->intact;
+            else reader->damaged_frames += !reader->intact;
         }
     }
     /* This tells junk that was put in from frames that are lost, so it is the same at every depth. */
@@ -145,7 +153,8 @@ static void write_adts_frame(aac_reader *reader, aac_header header, const uint8_
     reader->previous = header;
     if (reader->sync.before_gap && reader->usual_bytes > 0) return;
     float size = (float)length / (float)header.blocks;
-    reader->usual_bytes += (size - reader->usual_bytes) / (float)BS_MIN(reader->frames / header.blocks, USUAL_FRAMES);
+    float memory = (float)BS_MIN(reader->frames / header.blocks, USUAL_FRAMES);
+    reader->usual_bytes += (size - reader->usual_bytes) / memory;
 }
 
 bs_status aac_read_adts(aac_reader *reader, bs_input *input, aac_block *block) {

@@ -176,7 +176,8 @@ void aac_read_quantised(aac_bits *bits, const aac_huffman *huffman, aac_channel 
         aac_section section = channel->sections[i];
         int windows = channel->windows.group_windows[section.group];
         float *group = channel->values + starts[section.group];
-        float *out = group + edges[section.first] * windows, *end = group + edges[section.stop] * windows;
+        float *out = group + edges[section.first] * windows;
+        float *end = group + edges[section.stop] * windows;
         if (section.book == AAC_NOISE_BOOK) fill_ones(out, end);
         if (section.book == AAC_ZERO_BOOK || section.book > AAC_ESCAPE_BOOK) continue;
         for (; out < end; out += aac_books[section.book].dimension)
