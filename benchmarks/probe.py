@@ -19,9 +19,13 @@ CONVERSIONS = {
     "song-vbr.mp3": "-q:a 4 -write_xing 0",
     "song-32k-mono.mp3": "-b:a 32k -ac 1 -ar 22050",
     "song.wav": "",
-    "song.flac": "",
+    "song.flac": "-sample_fmt s16",
     "song.ogg": "",
-    "song.m4a": "",
+    "song.opus": "",
+    "song.webm": "",
+    "song.m4a": "-aac_coder fast",
+    "song-256k.aac": "-aac_coder fast -b:a 256k",
+    "song-alac.m4a": "-c:a alac",
 }
 
 

@@ -72,7 +72,7 @@ def load(work: Path, kind: str, detector: str) -> list[Example]:
 def digest_of(examples: Iterable[Example]) -> str:
     """Of all that training sees of them."""
     arrays = (a for e in examples for a in (e.features.rows, e.beat_frames, e.positions))
-    return digest(*(zlib.crc32(np.ascontiguousarray(array)) for array in arrays))
+    return digest(*(zlib.crc32(array.tobytes()) for array in arrays))
 
 
 def soundtracks(work: Path) -> list[tuple[Path, str, Features]]:

@@ -5,4 +5,4 @@ from .detector import Cost
 from .inputs import SIDE_INFORMATION
 from .learned import LearnedPipeline
 
-CBD = LearnedPipeline("cbd", SIDE_INFORMATION, Cost(80, 1.4, 24, 0.5, 7e6, 9e3), side_rows)
+CBD = LearnedPipeline("cbd", SIDE_INFORMATION, Cost(45, 0.6, 18, 0.65, 7e6, 9e3), side_rows)

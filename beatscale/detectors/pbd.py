@@ -5,4 +5,4 @@ from .detector import Cost
 from .inputs import PCM
 from .learned import LearnedPipeline
 
-PBD = LearnedPipeline("pbd", PCM, Cost(320, 76, 2500, 2.4, 24e6, 17e3), pcm_rows)
+PBD = LearnedPipeline("pbd", PCM, Cost(150, 6, 740, 16, 24e6, 17e3), pcm_rows)

@@ -5,4 +5,4 @@ from .detector import Cost
 from .inputs import MDCT_BANDS
 from .learned import LearnedPipeline
 
-TBD = LearnedPipeline("tbd", MDCT_BANDS, Cost(140, 5, 440, 2.4, 12e6, 17e3), band_rows)
+TBD = LearnedPipeline("tbd", MDCT_BANDS, Cost(80, 4, 220, 3, 12e6, 17e3), band_rows)

@@ -11,6 +11,7 @@ from ..codecs.audio import Audio
 from ..core.options import Options
 from ..detectors import DETECTORS
 from ..detectors.detector import Detector
+from ..detectors.inputs import PCM
 from ..errors import FormatError
 from ..network.store import unsure_below, validation_scores
 from ..result import Result
@@ -27,6 +28,8 @@ def _merit(name: str, for_bars: bool) -> Merit:
 def plan_course(audio: Audio, request: Request, options: Options, for_bars: bool = False) -> Course:
     """Detectors are ranked by their beats, or with `for_bars` by their downbeats."""
     detectors: list[Detector] = [d for d in DETECTORS.values() if d.reads.is_in(audio)]
+    if len(detectors) > 1 and not audio.has_decoder():
+        detectors = [detector for detector in detectors if detector.reads is not PCM]
     merits = {detector.name: _merit(detector.name, for_bars) for detector in detectors}
     if request.detector != AUTO and (asked := named(request.detector)) not in detectors:
         asked.reads.open(audio, asked.name)  # refuses what it cannot read
@@ -34,7 +37,7 @@ def plan_course(audio: Audio, request: Request, options: Options, for_bars: bool
     whole = (audio.stream or audio.decoder()).estimated_duration()
     part = max(min(options.stop, whole) - options.start, 0.0)
     state = machine.current_state()
-    estimates = {d.name: costs.estimate(d.cost, audio, whole, part, state) for d in detectors}
+    estimates = {d.name: costs.estimate(d, audio, whole, part, state) for d in detectors}
     return choose(estimates, merits, request, state)
 
 

@@ -5,7 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..codecs.audio import Audio
-from ..detectors.detector import Cost
+from ..codecs.mp3.stream import Stream
+from ..detectors.detector import Detector
+from ..detectors.inputs import PCM
+from ..media.decoders import has_ffmpeg
+from ..media.sniff import Media
 from .machine import State
 
 
@@ -14,26 +18,50 @@ class Estimate(NamedTuple):
     memory: int  # bytes beyond the import
 
 
-_SKIP_PER_MEGABYTE = 20  # frames outside the window are still counted
-# pbd's time on other formats, against an MP3 at 128 kbit/s
-_DECODERS = {"WAV": 0.55, "AIFF": 0.55, "AU": 0.55, "CAF": 0.55, "FLAC": 1.2, "Ogg": 1.3}
-_OTHER_DECODER = 1.4
+class _Decoding(NamedTuple):
+    """In the scalar job of `machine.Speed`, for stereo at about 44.1 kHz."""
+
+    per_second: float
+    per_megabyte: float = 0.0
+
+
+_SKIP_PER_MEGABYTE = 15  # frames outside the window are still counted
+_AAC_READING = 3.5  # times an MP3's: its channels cannot be found without decoding those before
+_UNCOMPRESSED, _FLAC, _AAC = _Decoding(0, 115), _Decoding(0, 1250), _Decoding(125)
+_BY_FORMAT = {"FLAC": _FLAC, **dict.fromkeys(("WAV", "AIFF", "AU", "CAF"), _UNCOMPRESSED)}
+# By whether it is Opus, and whether FFmpeg's decoders are there in place of libsndfile's.
+_OGG = {
+    (False, False): _Decoding(190), (False, True): _Decoding(110),
+    (True, False): _Decoding(800), (True, True): _Decoding(220),
+}  # fmt: skip
+_OGG_HEAD_BYTES = 64  # hold the first packet's signature
+_OTHER = _Decoding(260)  # between AAC and ALAC; a size says nothing, as it may be mostly video
 _FFMPEG_MEMORY = 50e6
-_MEGABYTES_PER_SECOND = 0.016
 
 
-def estimate(cost: Cost, audio: Audio, whole: float, part: float, state: State) -> Estimate:
+def _decoding(audio: Audio, media: Media) -> _Decoding:
+    if audio.stream and audio.stream.has_lines:
+        return _AAC
+    if media.format == "Ogg":
+        is_opus = b"OpusHead" in media.source.peek(media.start, _OGG_HEAD_BYTES)
+        return _OGG[is_opus, has_ffmpeg()]
+    return _BY_FORMAT.get(media.format, _OTHER)
+
+
+def estimate(detector: Detector, audio: Audio, whole: float, part: float, state: State) -> Estimate:
     """For `part` seconds of a source that lasts `whole` seconds."""
-    memory = 0.0
-    if audio.stream is None:
-        per_second = cost.scalar_per_second + cost.scalar_per_megabyte * _MEGABYTES_PER_SECOND
-        scalar = per_second * part * _DECODERS.get(audio.format, _OTHER_DECODER)
-        memory = 0.0 if audio.media and audio.media.libsndfile else _FFMPEG_MEMORY
-    else:
-        megabytes, share = audio.stream.size / 1e6, part / max(whole, 1e-9)
-        scalar = cost.scalar_per_second * part + cost.scalar_per_megabyte * megabytes * share
-        scalar += _SKIP_PER_MEGABYTE * megabytes * (1 - share)
-    seconds = (cost.scalar_fixed + scalar) * state.speed.scalar
-    seconds += cost.vector_per_second * part * state.speed.vector
-    memory += cost.memory_fixed + cost.memory_per_second * part
+    cost, stream, media, share = detector.cost, audio.stream, audio.media, part / max(whole, 1e-9)
+    scalar = cost.scalar_fixed + cost.scalar_per_second * part
+    memory = cost.memory_fixed + cost.memory_per_second * part
+    is_mpeg = isinstance(stream, Stream)
+    if stream and (is_mpeg or detector.reads is not PCM):
+        reading = cost.scalar_per_megabyte * (1 if is_mpeg else _AAC_READING)
+        scalar += stream.size / 1e6 * (reading * share + _SKIP_PER_MEGABYTE * (1 - share))
+    elif media:
+        decoding = _decoding(audio, media)
+        scalar += decoding.per_second * part
+        scalar += decoding.per_megabyte * media.source.size / 1e6 * share
+        if not media.libsndfile or (media.format == "Ogg" and has_ffmpeg()):
+            memory += _FFMPEG_MEMORY
+    seconds = scalar * state.speed.scalar + cost.vector_per_second * part * state.speed.vector
     return Estimate(seconds * state.slowdown, int(memory))

@@ -1,6 +1,7 @@
 import dataclasses
 import functools
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -141,3 +142,16 @@ def test_estimates_follow_length_window_and_load(clean, monkeypatch):
 def test_only_pbd_is_planned_for_other_formats():
     plan = beatscale.plan(encode(music.clicks().samples, 44100, "ffmpeg", ".flac"))
     assert (plan.detector, list(plan.estimates)) == ("pbd", ["pbd"])
+
+
+def test_aac_never_gets_cbd_and_keeps_tbd_where_there_is_no_decoder(idle, monkeypatch):
+    data = encode(np.random.default_rng(0).normal(0, 0.1, 6 * 44100), 44100, "ffmpeg", ".m4a")
+    assert beatscale.detect(data).detector == "pbd"
+    assert beatscale.detect(data, time_budget=0).detector == "tbd"
+    monkeypatch.setattr(machine, "current_state", lambda: IDLE._replace(low_battery=True))
+    assert beatscale.detect(data).detector == "tbd"
+    monkeypatch.setattr(machine, "current_state", lambda: IDLE)
+    monkeypatch.setitem(sys.modules, "av", None)
+    assert list(beatscale.plan(data).estimates) == ["tbd"]
+    for budget in (2.0, None):
+        assert beatscale.detect(data, time_budget=budget) == beatscale.detect(data, detector="tbd")

@@ -63,5 +63,5 @@ def strength(series: Series, name: str) -> tuple[Doubles, Floats]:
 
 
 METHOD = Pipeline(
-    "wang-2001", MP3_LINES, Cost(160, 20, 1500, 0, 8e6, 6e3), features, analyse, strength
+    "wang-2001", MP3_LINES, Cost(160, 28, 700, 0, 8e6, 6e3), features, analyse, strength
 )

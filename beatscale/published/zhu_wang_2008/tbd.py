@@ -37,5 +37,5 @@ def analyse(series: Series, name: str, options: Options, constants: Constants = 
 
 
 METHOD = Pipeline(
-    "tbd-2008", MP3_LINES, Cost(160, 10, 1500, 0, 8e6, 40e3), features, analyse, strength, bars
+    "tbd-2008", MP3_LINES, Cost(160, 14, 700, 0, 8e6, 40e3), features, analyse, strength, bars
 )
