@@ -51,7 +51,7 @@ def _plot(runs: dict[str, Run], path: Path) -> None:
     axes = figure.subplots()
     for name, run in runs.items():
         point = (1000 * run.seconds, run.scores[:, 0].mean())
-        axes.plot(*point, "o", color="#c0392b" if name in DETECTORS else "#566573")
+        axes.plot(*point, "o", color="#c0392b" if name not in PEERS else "#566573")
         axes.annotate(name, point, xytext=(0, 7), textcoords="offset points", ha="center")
     axes.set(
         xscale="log",
@@ -81,7 +81,7 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, help="write accuracy against time to this picture")
     arguments = parser.parse_args()
     clips = common.test_clips(arguments.corpus)
-    runs = {name: _run(common.ours(name), clips) for name in DETECTORS}
+    runs = {name: _run(common.ours(name), clips) for name in ("auto", *DETECTORS)}
     if arguments.peers:
         runs.update({name: _run(make(), clips) for name, make in PEERS.items()})
 
