@@ -1,0 +1,145 @@
+"""Serato's BeatGrid, which Mixxx reads too, and its wrapping for each kind of tag.
+
+A grid is a list of markers. Each but the last has its time and the number of beats up to the next,
+which are spread evenly. The last has its time and a tempo. docs/dj.md names the sources.
+
+MP3, AIFF and WAV hold it in an ID3v2 frame, FLAC in a comment and MP4 in a free-form item. Ogg has
+none: Serato's form there is not described, and Mixxx does not read it.
+"""
+
+from __future__ import annotations
+
+import base64
+import itertools
+import re
+import struct
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Doubles
+from ..dj.clocks import serato_shift
+from ..dj.marks import grid_marks
+from ..media.source import SourceLike
+from ..result import Result, Segment
+
+GEOB_DESCRIPTION = "Serato BeatGrid"
+FLAC_FIELD = "SERATO_BEATGRID"
+MP4_MEAN, MP4_NAME = "com.serato.dj", "beatgrid"
+
+_HEAD = struct.Struct(">2sI")  # the version, and the number of markers
+_VERSION = b"\1\0"
+_FOOTER = b"\0"  # its meaning is not known, and Serato's own varies
+_LABEL = b"application/octet-stream\0\0" + GEOB_DESCRIPTION.encode() + b"\0"  # type, file, name
+_LINE = 72  # characters of base64
+_STRAY = 0.002  # seconds by which a beat may move, so that a marker is spared
+
+
+class _Marker(NamedTuple):
+    beat: int  # counted from the first mark
+    time: float
+    on_downbeat: bool
+    needed: bool = False  # for the bar line, whatever the tempo does
+
+
+def _candidates(marks: list[Segment], meter: int | None) -> list[_Marker]:
+    """The first and last beat and downbeat of each mark. Between them the tempo is constant."""
+    found, before, due = list[_Marker](), 0, 0
+    for mark, following in zip(marks, [*marks[1:], None], strict=True):
+        period, bar = 60 / mark.bpm, meter if meter and mark.position else 0
+        count = max(round((following.start - mark.start) / period), 1) if following else bar or 1
+        downbeats = range((1 - mark.position) % bar, count, bar) if bar else range(0)
+        ends = [count - 1, *downbeats[-1:]] if following else []
+        for beat in sorted({0, *downbeats[:1], *ends}):
+            is_downbeat = beat in downbeats
+            restarts = is_downbeat and (before + beat - due) % bar != 0
+            due = before + beat if is_downbeat else due
+            found.append(_Marker(before + beat, mark.start + beat * period, is_downbeat, restarts))
+        before += count
+    # Serato takes its first marker for a downbeat. Only a pickup is given up for that.
+    first = next((n for n, marker in enumerate(found) if marker.on_downbeat), 0)
+    return found[first:] if found[first].beat < (meter or 0) else found
+
+
+def _is_straight(beats: Doubles, times: Doubles) -> bool:
+    line = np.interp(beats, beats[[0, -1]], times[[0, -1]])
+    return bool(np.abs(line - times).max() <= _STRAY)
+
+
+def _markers(marks: list[Segment], meter: int | None) -> list[_Marker]:
+    """As few as keep every beat in its place, on downbeats where that will do."""
+    found = _candidates(marks, meter)
+    beats = np.array([marker.beat for marker in found], np.float64)
+    times = np.array([marker.time for marker in found])
+    kept = [0]
+    while (start := kept[-1]) < len(found) - 1:
+        reach = downbeat = start
+        while reach + 1 < len(found) and _is_straight(
+            beats[start : reach + 2], times[start : reach + 2]
+        ):
+            reach += 1
+            if found[reach].on_downbeat:
+                downbeat = reach
+                if found[reach].needed or not found[start].on_downbeat:
+                    break
+        kept.append(downbeat if downbeat > start else reach)
+    return [found[index] for index in kept]
+
+
+def encode(result: Result, shift: float = 0.0) -> bytes | None:
+    """The grid, with `shift` seconds added to its times. None for a result without beats."""
+    if not (marks := grid_marks(result, shift)):
+        return None
+    markers = _markers(marks, result.meter)
+    spans = [
+        struct.pack(">fI", marker.time, following.beat - marker.beat)
+        for marker, following in itertools.pairwise(markers)
+    ]
+    last = struct.pack(">ff", markers[-1].time, marks[-1].bpm)
+    return b"".join([_HEAD.pack(_VERSION, len(markers)), *spans, last, _FOOTER])
+
+
+def beat_grid(result: Result, audio: SourceLike) -> bytes | None:
+    """The grid for this audio file, on Serato's clock. None for a result without beats."""
+    return encode(result, serato_shift(audio))
+
+
+def has_markers(grid: bytes) -> bool:
+    """False for the empty grid that Serato leaves in a track without one, which may be replaced.
+
+    What cannot be understood counts as a grid, so that it is kept.
+    """
+    return bool(grid) and not grid.startswith(_HEAD.pack(_VERSION, 0))
+
+
+def geob_body(grid: bytes) -> bytes:
+    """The content of an ID3v2 GEOB frame. The first byte says that its names are Latin-1."""
+    return b"\0" + _LABEL + grid
+
+
+def from_geob(body: bytes) -> bytes | None:
+    """The grid in a GEOB frame's content; None if the frame holds something else."""
+    codec = {0: "latin-1", 1: "utf-16", 2: "utf-16-be", 3: "utf-8"}.get(body[0] if body else -1)
+    text = rb"((?:..)*?)\0\0" if codec and "16" in codec else rb"([^\0]*)\0"
+    found = re.match(rb".[^\0]*\0" + 2 * text, body, re.DOTALL)
+    if codec and found and found[2].decode(codec, "replace") == GEOB_DESCRIPTION:
+        return body[found.end() :]
+    return None
+
+
+def mp4_text(grid: bytes) -> str:
+    """Base64 without padding, and one more character, which Serato writes and Mixxx cuts off."""
+    return base64.b64encode(_LABEL + grid).decode().rstrip("=") + "A"
+
+
+def flac_text(grid: bytes) -> str:
+    """The same in lines."""
+    text = mp4_text(grid)
+    return "\n".join(text[start : start + _LINE] for start in range(0, len(text), _LINE))
+
+
+def from_text(text: str) -> bytes:
+    """The grid in a FLAC comment or an MP4 item; the text's own bytes if it is in another form."""
+    digits = re.sub(r"[^A-Za-z0-9+/]", "", text)[:-1]
+    data = base64.b64decode(digits[: len(digits) - (len(digits) % 4 == 1)] + "==")
+    return data[len(_LABEL) :] if data.startswith(_LABEL) else text.encode(errors="replace")
