@@ -9,6 +9,7 @@ from beatscale.network.store import read_provenance
 
 from . import align, dataset, labels
 from .cache import code, digest, kept
+from .causal_room import in_rooms
 from .dataset import Example
 from .fit import Run, fit, weights_path
 
@@ -22,6 +23,8 @@ _ALL = {**_LABELLED, "annotated": 38, "soundtrack": 32}
 _LIVE = {**_ALL, "beatless": 5}  # a live tracker must know when to keep quiet
 _TRAINING_CODE = [f"training/{name}.py" for name in ("batches", "causal", "fit", "network")]
 _LABELLING_CODE = ("training/labels.py", "beatscale/tracking/*", "csrc/tracking/*")
+# Of the recordings, every example is heard in a room too; of the renderings, one in so many.
+_RECORDED, _ROOM_STEP = ("annotated", "soundtrack", "clicks", "beatless"), 2
 
 # In an order in which each run's parent and teacher come before it.
 RUNS = [
@@ -30,6 +33,7 @@ RUNS = [
     Run("cbd", "cbd", 18_000, 0.008, 0.02, _ALL, teacher="teacher"),
     Run("tbd", "tbd", 8000, 0.01, 0.1, _ALL, parent="pbd", teacher="pbd"),
     Run("tbd-live", "tbd", 12_000, 0.01, 0.1, _LIVE, teacher="teacher", live=True),
+    Run("pbd-live", "pbd", 5000, 0.007, 0.1, _LIVE, "tbd-live", "teacher", live=True),
     Run("cbd-live", "cbd", 12_000, 0.008, 0.02, _LIVE, teacher="teacher", live=True),
 ]
 
@@ -37,6 +41,13 @@ RUNS = [
 def load_network(work: Path, name: str) -> Network:
     graph = next(run.graph for run in RUNS if run.name == name)
     return Network(graph, weights_path(work / "runs", name))
+
+
+def _in_rooms(work: Path, kind: str, run: Run, examples: list[Example]) -> list[Example]:
+    """More examples, for the one network that listens to a microphone."""
+    if not (run.live and run.detector == "pbd"):
+        return []
+    return in_rooms(work, kind, examples if kind in _RECORDED else examples[::_ROOM_STEP])
 
 
 def _pool(work: Path, kind: str, run: Run) -> list[Example]:
@@ -49,11 +60,12 @@ def _pool(work: Path, kind: str, run: Run) -> list[Example]:
         )
         network = load_network(work, run.teacher)
         found = kept(work, "tracks", inputs, lambda: labels.label_soundtracks(tracks, network))
+        rooms = _in_rooms(work, kind, run, labels.labelled_excerpts(examples, found))
         if run.detector == "pbd":  # which needs no encoding, and so can have every minute
             examples = dataset.soundtrack_parts(work)
-        return labels.labelled_excerpts(examples, found)
+        return labels.labelled_excerpts(examples, found) + rooms
     if kind in ("clicks", "beatless"):
-        return examples
+        return examples + _in_rooms(work, kind, run, examples)
     heard = dataset.load(work, kind, "pbd")
     shifts = align.beat_shifts(heard, by_source=kind == "annotated")
     for example in examples:
@@ -62,7 +74,7 @@ def _pool(work: Path, kind: str, run: Run) -> list[Example]:
         bars = labels.label_bars(heard, load_network(work, run.teacher))
         for example in examples:
             example.positions = bars.get(example.notes["source"], example.positions)
-    return examples
+    return examples + _in_rooms(work, kind, run, examples)
 
 
 def train(work: Path, run: Run) -> None:

@@ -33,12 +33,11 @@ def _graph(layers: list[LayerShape], dilations: tuple[int, ...]) -> Graph:
     return Graph(tuple(layers), ("head",), causal=True, unit=UNIT)
 
 
-CAUSAL_GRAPHS = {
-    "cbd": _graph(entry(SIDE_INPUTS, 0, front=16, width=40), (1, 2, 4, 8, 16, 3, 12, 5, 1)),
-    "tbd": _graph(
-        entry(BAND_INPUTS, HARMONY_INPUTS, front=32, width=56), (1, 2, 4, 8, 16, 3, 12, 5, 9, 1)
-    ),
-}
+_SIDE = _graph(entry(SIDE_INPUTS, 0, front=16, width=40), (1, 2, 4, 8, 16, 3, 12, 5, 1))
+_BANDS = _graph(
+    entry(BAND_INPUTS, HARMONY_INPUTS, front=32, width=56), (1, 2, 4, 8, 16, 3, 12, 5, 9, 1)
+)
+CAUSAL_GRAPHS = {"cbd": _SIDE, "tbd": _BANDS, "pbd": _BANDS}
 
 
 def stored_name(detector: str) -> str:

@@ -96,7 +96,7 @@ def read_settings(name: str) -> dict[str, Any]:
 
 @functools.cache
 def validation_scores(name: str) -> Scores:
-    """Of "cbd", "tbd", "pbd", "cbd-live" or "tbd-live". The weights are not loaded."""
+    """Of a detector, or of its live network, such as "tbd-live". The weights are not loaded."""
     stored = _read_json(name)[VALIDATION]
     return Scores(*(stored[field] for field in Scores._fields))
 

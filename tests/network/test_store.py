@@ -10,7 +10,7 @@ from beatscale.network.model import Network
 from beatscale.network.shapes import GRAPHS
 from training.store import write_weights
 
-NAMES = ["cbd", "tbd", "pbd", "cbd-live", "tbd-live"]
+NAMES = ["cbd", "tbd", "pbd", "cbd-live", "tbd-live", "pbd-live"]
 SHAPES = GRAPHS["cbd"].weight_shapes()
 
 
