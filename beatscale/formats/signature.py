@@ -10,11 +10,11 @@ USUAL_METER = 4  # for a format that needs one where the result has none
 
 
 class Signature(NamedTuple):
-    count: int
+    numerator: int
     unit: int  # 4 for quarter notes, 8 for eighths
 
     def __str__(self) -> str:
-        return f"{self.count}/{self.unit}"
+        return f"{self.numerator}/{self.unit}"
 
 
 def time_signature(result: Result) -> Signature:
