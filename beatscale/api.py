@@ -12,6 +12,7 @@ from .core.options import (
     MAX_BPM,
     MIN_BPM,
     TIME_BUDGET,
+    Options,
     check_beats,
     check_numbers,
     check_options,
@@ -36,6 +37,14 @@ _ONSET_SETTINGS = Settings(beat_cost=0.5, prior_weight=2.0)
 _LEARNED = "learned"
 
 
+def _corrected(result: Result, options: Options) -> Result:
+    if not options.constant and options.downbeat is None:
+        return result
+    from .tracking.corrections import correct
+
+    return correct(result, options)
+
+
 def detect(
     source: SourceLike,
     *,
@@ -46,6 +55,8 @@ def detect(
     max_bpm: float = MAX_BPM,
     bpm: float | None = None,
     meter: int | None = None,
+    constant: bool = False,
+    downbeat: float | None = None,
     start: float = 0.0,
     duration: float | None = None,
 ) -> Result:
@@ -62,6 +73,9 @@ def detect(
         min_bpm, max_bpm: the range of tempo to search.
         bpm: a known tempo, which replaces the range: the beats are found within 4.5% of it.
         meter: the beats in a bar when known, from 2 to 7. 6/8 is 2, and 12/8 is 4.
+        constant: one tempo and one segment for the whole, as DJ programs assume. A warning says
+            where the music strays from it by more than 30 ms.
+        downbeat: the seconds of a known first beat of a bar. Beats and bars are moved to agree.
         start, duration: the part to analyse. Times stay relative to the start of the file.
 
     Raises:
@@ -77,14 +91,14 @@ def detect(
     See J. Zhu and Y. Wang, "Complexity-Scalable Beat Detection with MP3 Audio Bitstreams",
     Computer Music Journal 32(1), 2008.
     """
-    options = check_options(min_bpm, max_bpm, bpm, meter, start, duration)
+    options = check_options(min_bpm, max_bpm, bpm, meter, start, duration, constant, downbeat)
     request = check_request(detector, time_budget, memory_budget)
     with open_audio(source) as audio:
         result = run(lambda chosen: chosen.detect(audio, options), audio, request, options)
     if 0 < options.start >= result.duration:
         end = f"{result.duration:.2f} s"
         return with_warning(result, f"start is past the end of the audio, at {end}")
-    return result
+    return _corrected(result, options)
 
 
 def detect_samples(
@@ -96,6 +110,8 @@ def detect_samples(
     max_bpm: float = MAX_BPM,
     bpm: float | None = None,
     meter: int | None = None,
+    constant: bool = False,
+    downbeat: float | None = None,
     start: float = 0.0,
     duration: float | None = None,
 ) -> Result:
@@ -109,11 +125,12 @@ def detect_samples(
         >>> round(beatscale.detect_samples(clicks, 8000).tempo)
         120
     """
-    options = check_options(min_bpm, max_bpm, bpm, meter, start, duration)
+    options = check_options(min_bpm, max_bpm, bpm, meter, start, duration, constant, downbeat)
     if detector != PBD.name:  # for which the published methods need not be loaded
         choice("detector", detector, [name for name in DETECTOR_NAMES if named(name).reads is PCM])
     decoder = ArrayDecoder(samples, sample_rate)
-    return named(detector).detect(Audio("<samples>", "PCM", lambda: decoder), options)
+    result = named(detector).detect(Audio("<samples>", "PCM", lambda: decoder), options)
+    return _corrected(result, options)
 
 
 def plan(

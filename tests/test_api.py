@@ -20,11 +20,12 @@ from .support.tools import DETECTORS, EXAMPLE, ROOT, run_examples
 
 BUDGETS = "detector='auto', time_budget=2.0, memory_budget=None"
 TEMPO = "min_bpm=55.0, max_bpm=215.0, bpm=None"
+KNOWN = "meter=None, constant=False, downbeat=None"
 WINDOW = "start=0.0, duration=None"
 # Add to these; never take away.
 FUNCTIONS = {
-    "detect": f"source, *, {BUDGETS}, {TEMPO}, meter=None, {WINDOW}",
-    "detect_samples": f"samples, sample_rate, *, detector='pbd', {TEMPO}, meter=None, {WINDOW}",
+    "detect": f"source, *, {BUDGETS}, {TEMPO}, {KNOWN}, {WINDOW}",
+    "detect_samples": f"samples, sample_rate, *, detector='pbd', {TEMPO}, {KNOWN}, {WINDOW}",
     "plan": f"source, *, {BUDGETS}, {WINDOW}",
     "beat_strength": f"source, *, detector='auto', {WINDOW}",
     "induce": f"onset_times, strengths=None, *, {TEMPO}",

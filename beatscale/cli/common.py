@@ -48,6 +48,8 @@ def add_detect_options(parser: argparse.ArgumentParser, *more_detectors: str) ->
     add("--max-bpm", type=float, default=MAX_BPM, metavar="BPM", help="default: %(default)g")
     add("--bpm", type=float, help="a known tempo: find the beats near it")
     add("--meter", type=int, choices=METERS, help="beats in a bar, when known; 6/8 has 2")
+    add("--constant", action="store_true", help="one tempo for the whole, as DJ programs assume")
+    add("--downbeat", type=float, metavar="SECONDS", help="a known first beat of a bar")
     add("--start", type=float, default=0.0, metavar="SECONDS", help="analyse from here")
     add("--duration", type=float, metavar="SECONDS", help="analyse only this much")
 

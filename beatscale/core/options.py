@@ -26,6 +26,9 @@ class Options(NamedTuple):
     meter: int | None = None
     start: float = 0.0
     stop: float = math.inf
+    bpm: float | None = None
+    constant: bool = False
+    downbeat: float | None = None
 
     def periods(self, shortest: float, longest: float) -> tuple[float, float]:
         """The range of beat periods for a method with its own: a limit that the caller has moved
@@ -58,21 +61,28 @@ def check_options(
     meter: int | None = None,
     start: float = 0.0,
     duration: float | None = None,
+    constant: bool = False,
+    downbeat: float | None = None,
 ) -> Options:
     low = number("min_bpm", min_bpm, _SLOWEST, _FASTEST)
     high = number("max_bpm", max_bpm, _SLOWEST, _FASTEST)
     if low > high:
         raise ValueError(f"min_bpm ({low:g}) must not be above max_bpm ({high:g})")
     if bpm is not None:
-        known = number("bpm", bpm, _SLOWEST, _FASTEST)
-        low, high = known / _NEAR, known * _NEAR
+        bpm = number("bpm", bpm, _SLOWEST, _FASTEST)
+        low, high = bpm / _NEAR, bpm * _NEAR
     if meter is not None and meter not in METERS:
         raise ValueError(f"meter must be a whole number from 2 to 7, or None, not {meter!r}")
     first = number("start", start, 0, limits.MAX_SECONDS)
     length = math.inf if duration is None else number("duration", duration)
     if not length:
         raise ValueError("duration must be above 0")
-    return Options(low, high, None if meter is None else int(meter), first, first + length)
+    if constant not in (True, False):
+        raise ValueError(f"constant must be True or False, not {constant!r}")
+    if downbeat is not None:
+        downbeat = number("downbeat", downbeat, 0, limits.MAX_SECONDS)
+    meter = None if meter is None else int(meter)
+    return Options(low, high, meter, first, first + length, bpm, bool(constant), downbeat)
 
 
 def check_numbers(name: str, values: ArrayLike) -> Doubles:

@@ -36,6 +36,7 @@ FLAGS = {  # Add to these; never take away.
 }
 ANALYSIS = (
     "--detector --time-budget --memory-budget --min-bpm --max-bpm --bpm --meter --start --duration"
+    " --constant --downbeat"
 )
 
 
