@@ -19,12 +19,27 @@ def write_weights(
     header: dict[str, object] = {store.PROVENANCE: dict(provenance)}
     data = b""
     for name, values in arrays.items():
-        start, data = len(data), data + values.astype(store.DTYPE).tobytes()
-        offsets = [start, len(data)]
-        header[name] = {"dtype": store.DTYPE_NAME, "shape": values.shape, "data_offsets": offsets}
+        in_bytes = values.dtype == store.BYTE_DTYPE
+        start, data = (
+            len(data),
+            data + (values if in_bytes else values.astype(store.DTYPE)).tobytes(),
+        )
+        dtype = store.BYTE_DTYPE_NAME if in_bytes else store.DTYPE_NAME
+        header[name] = {"dtype": dtype, "shape": values.shape, "data_offsets": [start, len(data)]}
     text = json.dumps(header, separators=(",", ":")).encode()
     text += b" " * (-len(text) % store.LENGTH_BYTES)  # so that the arrays are aligned
     Path(path).write_bytes(len(text).to_bytes(store.LENGTH_BYTES, "little") + text + data)
+
+
+def in_bytes(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """At half the size: each row of a layer's weights as 255 even steps. Biases stay as they are."""
+    packed = dict(arrays)
+    for name, values in arrays.items():
+        if values.ndim > 1:
+            steps = (np.abs(values).max(axis=-1, keepdims=True) / 127 + 1e-7).astype(store.DTYPE)
+            packed[name] = np.rint(values / steps).clip(-127, 127).astype(store.BYTE_DTYPE)
+            packed[name + store.STEPS] = steps
+    return packed
 
 
 def _stored(name: str) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """The stored networks. Each has two files in `weights/`.
 
-NAME.safetensors holds the arrays by name in half precision, and their provenance as metadata. The
-format is read here by hand, because importing a library would take longer than tracking a song.
+NAME.safetensors holds the arrays by name in half precision, and their provenance as metadata. An
+array may instead be in whole bytes, with a second one that holds each row's step. The format is
+read here by hand, because importing a library would take longer than tracking a song.
 NAME.json holds the settings that were fitted to those weights, and their validation scores.
 """
 
@@ -23,6 +24,8 @@ UNSURE_BELOW = "unsure_below"  # the key of `auto`'s threshold among the scores
 PROVENANCE = "__metadata__"  # its key in the header
 LENGTH_BYTES = 8  # the header's length, before the header
 DTYPE, DTYPE_NAME = np.dtype("<f2"), "F16"
+BYTE_DTYPE, BYTE_DTYPE_NAME = np.dtype("i1"), "I8"
+STEPS = ".steps"  # after the name of an array in bytes
 
 
 class Scores(NamedTuple):
@@ -60,20 +63,24 @@ def read_weights(
 ) -> dict[str, Floats]:
     """The arrays by name. Raises ValueError unless they are exactly those of `shapes`."""
     header, data = _read_file(path)
-    if extra := header.keys() - shapes.keys() - {PROVENANCE}:
+    if extra := {name.removesuffix(STEPS) for name in header} - shapes.keys() - {PROVENANCE}:
         raise ValueError(f"{path}: holds {min(extra)}, which the network does not have")
-    weights = {}
-    for name, shape in shapes.items():
+
+    def array(name: str, shape: tuple[int, ...]) -> Floats:
         if name not in header:
             raise ValueError(f"{path}: lacks {name}")
-        found, wanted = (header[name]["dtype"], header[name]["shape"]), (DTYPE_NAME, list(shape))
+        in_bytes = name + STEPS in header
+        dtype, dtype_name = (BYTE_DTYPE, BYTE_DTYPE_NAME) if in_bytes else (DTYPE, DTYPE_NAME)
+        found, wanted = (header[name]["dtype"], header[name]["shape"]), (dtype_name, list(shape))
         if found != wanted:
             raise ValueError(f"{path}: {name} is {found}, where the network needs {wanted}")
-        values = data[slice(*header[name]["data_offsets"])]
-        if len(values) != DTYPE.itemsize * math.prod(shape):
+        stored = data[slice(*header[name]["data_offsets"])]
+        if len(stored) != dtype.itemsize * math.prod(shape):
             raise ValueError(f"{path}: {name} is cut short")
-        weights[name] = np.frombuffer(values, DTYPE).astype(np.float32).reshape(shape)
-    return weights
+        values = np.frombuffer(stored, dtype).astype(np.float32).reshape(shape)
+        return values * array(name + STEPS, (*shape[:-1], 1)) if in_bytes else values
+
+    return {name: array(name, shape) for name, shape in shapes.items()}
 
 
 def read_provenance(path: str | os.PathLike[str]) -> dict[str, str]:

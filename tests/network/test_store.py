@@ -8,7 +8,7 @@ import pytest
 from beatscale.network import store
 from beatscale.network.model import Network
 from beatscale.network.shapes import GRAPHS
-from training.store import write_weights
+from training.store import in_bytes, write_weights
 
 NAMES = ["cbd", "tbd", "pbd", "cbd-live", "tbd-live", "pbd-live"]
 SHAPES = GRAPHS["cbd"].weight_shapes()
@@ -41,6 +41,15 @@ def test_the_order_in_the_file_does_not_matter(tmp_path):
     weights = store.read_weights(store.weights_path("cbd"), SHAPES)
     write_weights(tmp_path / "turned", dict(reversed(weights.items())), {})
     np.testing.assert_equal(store.read_weights(tmp_path / "turned", SHAPES), weights)
+
+
+def test_weights_in_bytes_are_within_half_a_step(tmp_path):
+    weights, path = store.read_weights(store.weights_path("cbd"), SHAPES), tmp_path / "small"
+    write_weights(path, in_bytes(weights), {})
+    assert path.stat().st_size < 0.6 * Path(store.weights_path("cbd")).stat().st_size
+    for name, values in store.read_weights(path, SHAPES).items():
+        largest = np.abs(weights[name]).max(axis=-1, keepdims=True)
+        assert (np.abs(values - weights[name]) <= largest / 250 + 1e-6).all()
 
 
 @pytest.mark.parametrize("name", NAMES)
