@@ -28,6 +28,7 @@ _PROFILES = {
     1: "AAC Main", LOW_COMPLEXITY: "AAC", 3: "AAC-SSR", 4: "AAC-LTP", 23: "AAC-LD", 39: "AAC-ELD",
     42: "xHE-AAC",
 }  # fmt: skip
+_REPLICATION_DELAY = 481  # samples of the core, by which HE-AAC's filterbanks delay decoded audio
 FAAC_SEARCH_BYTES = 64  # its name is in a fill element that opens the first frame
 
 
@@ -80,10 +81,12 @@ class Block(NamedTuple):
     start: float  # seconds at the first sample that a decoder gives for the first frame
     granules: int  # in each frame, at the depth ENERGIES
     merged: int  # lines of a long window in one of a granule
+    replicated: bool  # whether it is HE-AAC, as far as the frames read so far show
 
     @classmethod
     def of(cls, reader: Reader, data: Bytes, frames: int, sample_rate: int, start: float) -> Block:
-        return cls(data, frames, sample_rate, start, *reader.layout())
+        replicated = Counts(*reader.counts()).replicated_frames > 0
+        return cls(data, frames, sample_rate, start, *reader.layout(), replicated)
 
     @property
     def frame_seconds(self) -> float:
@@ -97,6 +100,7 @@ def line_energies(block: Block) -> LineEnergies:
     period = seconds / block.granules
     # A window lasts two frames, and its granules share out the middle half.
     first = block.start + (seconds + period) / 2
+    first += block.replicated * _REPLICATION_DELAY / block.sample_rate
     return LineEnergies(energies, block.merged / (2 * seconds), first, period, stepped=True)
 
 

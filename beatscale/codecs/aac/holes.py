@@ -25,7 +25,7 @@ def _stated_size(head: bytes) -> int:
     return int.from_bytes(head[3:6], "big") >> 5 & _LARGEST_FRAME if has_sync else 0
 
 
-def trace_frames(
+def _trace_frames(
     source: Source, reader: Reader, like: Header, start: int, end: int
 ) -> tuple[int, int]:
     """Count frames from `start` while either the content or the header of each tells its size.
@@ -50,7 +50,7 @@ def count_lost(source: Source, reader: Reader, like: Header, end: int, hole: int
     """For the `hole` bytes before `end`, which follow the reader's latest frame."""
     intact, last_bytes, usual_bytes = reader.latest()
     start = end - hole if intact else end - hole - last_bytes
-    count, reached = trace_frames(source, reader, like, start, end)
+    count, reached = _trace_frames(source, reader, like, start, end)
     counted = not intact  # the latest frame has its time already
     if reached == end:
         return Loss(count - counted, True)
@@ -59,5 +59,22 @@ def count_lost(source: Source, reader: Reader, like: Header, end: int, hole: int
         # Damage seldom starts just where a frame does, so this junk was probably put in.
         is_frame = abs(rest - 1) <= _ONE_FRAME_TOLERANCE
         return Loss(int(is_frame), not is_frame)
+    return _estimate(count - counted, rest, like)
+
+
+def count_leading(source: Source, reader: Reader, like: Header, start: int, end: int) -> Loss:
+    """For the bytes before the first frame that sync has found, which needs three in a row."""
+    count, reached = _trace_frames(source, reader, like, start, end)
+    if reached == end:
+        return Loss(count, True)
+    if not _stated_size(source.peek(start, HEADER_BYTES)):
+        return Loss(0, True)  # the recording starts with junk, or in the middle of a frame
+    later, later_end = _trace_frames(source, reader, like, end, source.size)
+    usual_bytes = (later_end - end) / later if later else like.size
+    return _estimate(count, (end - reached) / usual_bytes, like)
+
+
+def _estimate(counted: int, rest: float, like: Header) -> Loss:
+    """`rest` is how many usual frames fit in the bytes that could not be traced."""
     believed = rest * like.seconds <= _LONGEST_SECONDS
-    return Loss(max(count + max(round(rest), 1) - counted, 0) if believed else 0, False)
+    return Loss(counted + max(round(rest), 1) if believed else 0, False)

@@ -14,7 +14,7 @@ from ...media.decoders import has_ffmpeg, open_decoder
 from ...media.mp4.edits import itunes_priming
 from ...media.mp4.movie import Movie, Track
 from ...media.mp4.packets import Packets
-from ...media.mp4.programme import estimated_seconds, read_programme
+from ...media.mp4.programme import Player
 from ...media.pcm import LEAD_IN_SECONDS, Decoder
 from ...media.sniff import MP4, Media
 from ..granules import LineEnergies
@@ -31,6 +31,7 @@ class Mp4Stream:
 
     def __init__(self, media: Media, movie: Movie, track: Track, config: Config) -> None:
         self._media, self._movie, self._track, self._config = media, movie, track, config
+        self._player = Player(movie, track, LINES / config.sample_rate)
         self.duration = 0.0
         self.warnings: list[str] = []
 
@@ -59,17 +60,14 @@ class Mp4Stream:
     def estimated_duration(self) -> float:
         if not self.has_lines and self._track.ticks:
             return self._track.ticks / self._track.timescale
-        return estimated_seconds(self._movie, self._track, LINES / self._config.sample_rate)
+        return self._player.estimated_seconds()
 
     def blocks(
         self, depth: int, start: float = 0.0, stop: float = math.inf, top_hertz: int = 1
     ) -> Iterator[Block]:
         """Records from a little before `start` to a little after `stop`. No others are read."""
         source, seconds = self._media.source, LINES / self._config.sample_rate
-        packets, hidden, padding, notes = read_programme(
-            self._movie, self._track, seconds, MAX_FRAME_BYTES
-        )
-        hidden = max(hidden, self._priming(packets, hidden))
+        packets, hidden, padding, notes = self._player.programme(MAX_FRAME_BYTES, self._priming)
         count = len(packets.sizes)
         first, last = (
             math.ceil(min(max(time + hidden, 0) / seconds, count))
@@ -82,7 +80,7 @@ class Mp4Stream:
         damaged = Counts(*reader.counts()).damaged_frames
         if damaged >= count:
             raise FormatError(f"{source.name}: is {MP4}, but no frame of its AAC can be read")
-        damaged -= int(np.count_nonzero(window.sizes == 0)) if self._movie.in_fragments else 0
+        damaged -= window.gap_count
         self.duration = max(count * seconds - hidden - padding, 0.0)
         self.warnings = [f"skipped damaged frames: {damaged}"] * (damaged > 0) + notes
 
@@ -91,7 +89,7 @@ class Mp4Stream:
 
     def _read(self, reader: Reader, packets: Packets, time: float) -> Iterator[Block]:
         """`time` is the first packet's."""
-        _, rate_index, rate, _, _ = self._config
+        _, rate_index, rate, _, replication = self._config
         out, ends, done = np.empty(BLOCK_BYTES, np.uint8), packets.sizes.cumsum(), 0
         while done < len(ends):
             before = int(ends[done] - packets.sizes[done])
@@ -103,21 +101,19 @@ class Mp4Stream:
             )
             while done < stop:
                 frames, size = reader.read_packets(rate_index, data, starts, sizes[done:], out)
-                yield Block.of(reader, out[:size], frames, rate, time + done * LINES / rate)
+                block = Block.of(reader, out[:size], frames, rate, time + done * LINES / rate)
+                yield block if replication is None else block._replace(replicated=replication)
                 starts, done = starts[frames:], done + frames
 
-    def _priming(self, packets: Packets, hidden: float) -> float:
+    def _priming(self, first: Packets) -> float:
         """Seconds that a tag or the encoder's name hides. Both count decoded samples."""
-        head = packets.take(slice(0, 1))
         samples = itunes_priming(self._movie, self._track)
-        if not (samples or hidden):
-            samples = faac_priming(bytes(head.read(self._media.source)))
+        samples = samples or faac_priming(bytes(first.read(self._media.source)))
         doubled = self._config.replication
         if samples and doubled is None:
             reader = Reader(cpu.avx2)
             reader.set_depth(ENERGIES)
-            list(self._read(reader, head, 0.0))
-            doubled = Counts(*reader.counts()).replicated_frames > 0
+            doubled = any(block.replicated for block in self._read(reader, first, 0.0))
         return samples / (self._config.sample_rate * (2 if doubled else 1))
 
 

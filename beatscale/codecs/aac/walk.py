@@ -11,7 +11,7 @@ from ..feeds import FileFeed
 from ..walk import FrameWalk
 from ._reader import MIN_BLOCK_BYTES, Reader
 from .fields import FAAC_SEARCH_BYTES, Block, Counts, Header, faac_priming
-from .holes import count_lost, trace_frames
+from .holes import count_leading, count_lost
 
 
 class Walk(FrameWalk[Reader, Header, Block]):
@@ -31,13 +31,11 @@ class Walk(FrameWalk[Reader, Header, Block]):
 
     def open_with(self, header: Header | None) -> None:
         assert header is not None
-        # Sync passes over frames that stand before damage near the start, but they have their time.
-        start, end = self._start, self.feed.position
-        frames, reached = trace_frames(self._source, self.reader, header, start, end)
-        if reached != end:
-            frames, start = 0, end
-        is_faac = faac_priming(self._source.peek(start, FAAC_SEARCH_BYTES)) > 0
-        self._ticks = (frames - is_faac) * header.ticks
+        loss = count_leading(self._source, self.reader, header, self._start, self.feed.position)
+        first = self._start if loss.frames else self.feed.position
+        is_faac = faac_priming(self._source.peek(first, FAAC_SEARCH_BYTES)) > 0
+        self._ticks = (loss.frames - is_faac) * header.ticks
+        self.unsure_from = None if loss.sure else 0.0
 
     def _parse(self, values: tuple[Any, ...]) -> Header:
         return Header(*values)

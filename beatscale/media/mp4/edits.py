@@ -11,6 +11,7 @@ from ..checks import check_breaks
 from .boxes import VERSION_BYTES
 from .movie import Movie, Track
 
+PAUSE = -1  # the start of an edit that plays nothing
 _PRIMING_TAG_BYTES = 256
 _PRIMING_TAG = re.compile(rb"iTunSMPB.{4}data.{8} *[0-9A-F]+ ([0-9A-F]{1,8}) ", re.DOTALL | re.I)
 _LONGEST_PRIMING = 16383  # samples; FFmpeg believes no more
@@ -19,7 +20,7 @@ _LONGEST_PRIMING = 16383  # samples; FFmpeg believes no more
 class Edit(NamedTuple):
     """In the track's ticks."""
 
-    start: int
+    start: int  # or PAUSE
     length: int  # 0 for all the rest
 
 
@@ -36,10 +37,13 @@ def read_edits(movie: Movie, track: Track) -> Edits:
     check_breaks(movie.source.name, count := len(data) // entry.size)
     delay, played = 0.0, []
     for length, start in entry.iter_unpack(data[: count * entry.size] if timescale else b""):
-        if start >= 0:
-            played.append(Edit(start, (length * track.timescale + timescale // 2) // timescale))
-        elif not played:
+        if start >= 0 or played:
+            ticks = (length * track.timescale + timescale // 2) // timescale
+            played.append(Edit(max(start, PAUSE), ticks))
+        else:
             delay += length / timescale
+    while played and played[-1].start == PAUSE:
+        played.pop()
     return Edits(delay, played)
 
 

@@ -24,7 +24,20 @@ class Packets(NamedTuple):
     offsets: Longs
     sizes: Longs
 
-    def take(self, which: slice | Longs) -> Packets:
+    @classmethod
+    def gap(cls, count: int) -> Packets:
+        """Stand-ins for a time in which the file itself says that it has no audio."""
+        return cls(*np.zeros((2, count), np.int64))
+
+    @classmethod
+    def join(cls, parts: list[Packets]) -> Packets:
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    @property
+    def gap_count(self) -> int:
+        return int(np.count_nonzero((self.offsets | self.sizes) == 0))
+
+    def take(self, which: slice) -> Packets:
         return Packets(self.offsets[which], self.sizes[which])
 
     def within(self, source: Source, largest: int) -> Packets:
@@ -36,6 +49,8 @@ class Packets(NamedTuple):
 
     def read(self, source: Source) -> bytes | memoryview:
         """Their bytes, end to end. What lies between them, such as video, is not touched."""
+        if not len(self.sizes):
+            return b""
         ends = self.offsets + self.sizes
         breaks = np.flatnonzero(self.offsets[1:] != ends[:-1])
         starts = [int(self.offsets[0]), *self.offsets[breaks + 1].tolist()]
@@ -75,7 +90,7 @@ class Tables:
         elif self._bits in (8, 16, 32):  # the standard also has 4, which holds no frame of music
             room = 8 * (self._sizes.end - self._sizes.start - _AFTER_COUNT - 4) // self._bits
         else:
-            room = 0
+            room, self._bits = 0, 32
         self.count: int = max(min(stated, room), 0)  # a count is believed as far as bytes back it
 
     def _part(self, name: bytes) -> Box:
