@@ -32,6 +32,10 @@ BS_INLINE void weigh_pair(const aac_element *pair, int first, int bands,
     }
 }
 
+BS_INLINE void add_step(float *restrict sums, float weight, const float *restrict values) {
+    for (int i = 0; i < STEP; i++) sums[i] += weight * values[i];
+}
+
 /* Add `count` channels that have the same windows. */
 BS_INLINE void add_channels(const aac_element *element, const aac_channel *channels, int count,
                             const int wanted[2], aac_frame_energies *frame) {
@@ -39,7 +43,8 @@ BS_INLINE void add_channels(const aac_element *element, const aac_channel *chann
     const uint16_t *edges = windows->bands->edges;
     bool is_short = windows->sequence == AAC_EIGHT_SHORT;
     int bands = BS_MIN(wanted[is_short], windows->coded_bands);
-    if (!frame->has[is_short]) memset(frame->lines[is_short], 0, sizeof frame->lines[0]);
+    size_t used = is_short ? AAC_LINES : edges[wanted[0]];
+    if (!frame->has[is_short]) memset(frame->lines[is_short], 0, used * sizeof(float));
     frame->has[is_short] = true;
 
     for (aac_window w = {0}; w.index < windows->windows; aac_next_window(windows, &w)) {
@@ -52,15 +57,10 @@ BS_INLINE void add_channels(const aac_element *element, const aac_channel *chann
         float *out = frame->lines[is_short] + w.index * AAC_SHORT_LINES;
         for (int band = 0; band < bands; band++) {
             ptrdiff_t from = is_short ? aac_value_index(windows, w, band) : edges[band];
-            for (ptrdiff_t k = edges[band]; k < edges[band + 1]; k += STEP, from += STEP) {
-                float sums[STEP];
-                memcpy(sums, out + k, sizeof sums);
-                for (int ch = 0; ch < count; ch++) {
-                    BS_VECTOR_LOOP
-                    for (int i = 0; i < STEP; i++)
-                        sums[i] += weights[ch][band] * channels[ch].values[from + i];
-                }
-                memcpy(out + k, sums, sizeof sums);
+            float first_weight = weights[0][band], second_weight = weights[count - 1][band];
+            for (ptrdiff_t k = edges[band], stop = edges[band + 1]; k < stop; k += STEP, from += STEP) {
+                add_step(out + k, first_weight, channels[0].values + from);
+                if (count == 2) add_step(out + k, second_weight, channels[1].values + from);
             }
         }
     }

@@ -17,19 +17,31 @@ static float clipped_gain(const float *gains, int steps) {
     return gains[BS_MIN(BS_MAX(UNIT_GAIN + steps, 0), AAC_GAIN_STEPS - 1)];
 }
 
+/* One code off the top of `word`. */
+BS_INLINE unsigned next_scalefactor(aac_bits *bits, const aac_huffman *huffman, uint64_t *word,
+                                    int *scalefactor) {
+    unsigned entry = aac_entry(&huffman->scalefactors, AAC_SCALEFACTOR_ONES, *word);
+    *word <<= entry & AAC_LENGTH_MASK;
+    bits->position += entry & AAC_LENGTH_MASK;
+    return (unsigned)(*scalefactor += aac_symbol(entry) - AAC_NO_DIFFERENCE);
+}
+
 /* The scalefactors of `count` bands that have lines. */
 BS_INLINE bool read_gains(aac_bits *bits, const aac_huffman *huffman, const float *gains,
                           int *scalefactor, int count, float *out) {
-    unsigned all = 0;
-    for (int band = 0; band < count;) {
-        uint64_t word = aac_peek(bits->data, bits->position);
-        for (int i = 0; i < CODES_IN_WORD && band < count; i++, band++) {
-            unsigned entry = aac_entry(&huffman->scalefactors, AAC_SCALEFACTOR_ONES, word);
-            word <<= entry & AAC_LENGTH_MASK;
-            bits->position += entry & AAC_LENGTH_MASK;
-            all |= (unsigned)(*scalefactor += aac_symbol(entry) - AAC_NO_DIFFERENCE);
-            out[band] = gains[(unsigned)*scalefactor % AAC_GAIN_STEPS];
+    unsigned all = 0, latest;
+    uint64_t word = aac_peek(bits->data, bits->position);
+    for (; count >= CODES_IN_WORD; count -= CODES_IN_WORD) {
+        BS_UNROLL
+        for (int i = 0; i < CODES_IN_WORD; i++) {
+            all |= latest = next_scalefactor(bits, huffman, &word, scalefactor);
+            *out++ = gains[latest % AAC_GAIN_STEPS];
         }
+        word = aac_peek(bits->data, bits->position);
+    }
+    for (; count > 0; count--) {
+        all |= latest = next_scalefactor(bits, huffman, &word, scalefactor);
+        *out++ = gains[latest % AAC_GAIN_STEPS];
     }
     return all < AAC_GAIN_STEPS;
 }

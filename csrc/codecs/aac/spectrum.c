@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { STEP = AAC_BAND_STEP };
+enum { STEP = AAC_BAND_STEP, WHOLE_BITS = 56 };
 
 /* Where the first window of each group lies in `values`. */
 BS_INLINE void find_groups(const aac_windows *windows, int starts[AAC_SHORT_WINDOWS]) {
@@ -36,28 +36,31 @@ BS_INLINE unsigned read_escapes(const aac_huffman *huffman, int symbol, uint64_t
     return first + (second & -both);
 }
 
-/* One code has to wait for the one before it, for a shift, a load and a shift. `word` keeps
- * enough bits to begin the next look-up, so that fetching more adds little to that wait. */
+/* One code has to wait for the one before it, for a shift, a load and a shift. Nothing else may
+ * add to that wait: `word` keeps enough bits to begin the next look-up, and `whole`, which has at
+ * least WHOLE_BITS, is topped up from bytes that were fetched a step earlier. */
 typedef struct {
     const uint8_t *data;
     size_t position;
-    uint64_t word;
+    uint64_t word, whole;
 } cursor;
 
 BS_INLINE void move_to(cursor *c, size_t position) {
     c->position = position;
-    c->word = aac_peek(c->data, position);
+    c->word = c->whole = aac_peek(c->data, position);
 }
 
 /* Two look-ups in `table`, whose entries have a length in their low bits. An entry of 0 does not
  * move on, and so is found again by the second look-up. */
 BS_INLINE void look_up_two(cursor *c, const uint8_t *table, size_t indices[2], unsigned entries[2]) {
-    uint64_t whole = aac_peek(c->data, c->position);
+    uint64_t ahead = aac_peek(c->data + WHOLE_BITS / 8, c->position);
     entries[0] = table[indices[0] = c->word >> (64 - AAC_INDEX_BITS)];
-    uint64_t rest = whole << (entries[0] & AAC_LENGTH_MASK);
+    uint64_t rest = c->whole << (entries[0] & AAC_LENGTH_MASK);
     entries[1] = table[indices[1] = rest >> (64 - AAC_INDEX_BITS)];
+    unsigned used = (entries[0] + entries[1]) & AAC_LENGTH_MASK;
     c->word = rest << (entries[1] & AAC_LENGTH_MASK);
-    c->position += (entries[0] + entries[1]) & AAC_LENGTH_MASK;
+    c->whole = c->word | ahead >> (WHOLE_BITS - used);
+    c->position += used;
 }
 
 BS_INLINE void put_energies(const aac_quick_table *quick, size_t place, size_t dimension, float *out) {
@@ -66,7 +69,7 @@ BS_INLINE void put_energies(const aac_quick_table *quick, size_t place, size_t d
 
 /* One code of any kind. */
 BS_INLINE void read_any(cursor *c, const aac_huffman *huffman, int book, size_t dimension, float *out) {
-    uint64_t word = aac_peek(c->data, c->position);
+    uint64_t word = c->whole;
     unsigned entry = aac_entry(&huffman->books[book], AAC_LINE_ONES, word);
     unsigned length = entry & AAC_LENGTH_MASK;
     int symbol = aac_symbol(entry);
@@ -124,7 +127,8 @@ BS_INLINE void read_section(cursor *c, const aac_huffman *huffman, int book, siz
 BS_INLINE void aac_read_energies_body(aac_bits *bits, const aac_huffman *huffman, int bands,
                                       aac_channel *channel) {
     const uint16_t *edges = channel->windows.bands->edges;
-    cursor c = {bits->data, bits->position, aac_peek(bits->data, bits->position)};
+    cursor c = {.data = bits->data};
+    move_to(&c, bits->position);
     int starts[AAC_SHORT_WINDOWS];
     find_groups(&channel->windows, starts);
     for (int i = 0; i < channel->section_count; i++) {
