@@ -1,0 +1,94 @@
+"""`tbd` on AAC: its accuracy against the same clips as MP3, and its time against `ffmpeg -f null`.
+
+    python -m benchmarks.aac ../shared/corpus [--only accuracy | speed]
+
+Times are the medians of rounds in which the two take turns. Keep the machine otherwise idle.
+"""
+
+from __future__ import annotations
+
+import functools
+from pathlib import Path
+
+import numpy as np
+
+import beatscale
+from beatscale.core.arrays import Doubles
+from training.scoring import MEASURES
+
+from . import common
+from .common import ratio, seconds, table
+from .formats import ffmpeg
+
+CLIP_KBITS, SONG_KBITS = (128, 256), 256
+SAME_BEAT_SECONDS = 0.07  # the F-measure's window; beats further apart are not the same beat
+
+
+def _as_aac(source: Path, kbits: int) -> Path:
+    """At the rate of the MP3 that is scored."""
+    name = f"aac-{kbits}/{source.parent.name}/{source.stem}.m4a"
+    return common.converted(source, name, f"-vn -ar 44100 -c:a aac -b:a {kbits}k")
+
+
+def offsets(beats: Doubles, others: Doubles) -> Doubles:
+    """The seconds by which each beat is later than the nearest of the others."""
+    if not len(others):
+        return np.full(len(beats), np.inf)
+    differences = beats[:, None] - others
+    return differences[np.arange(len(beats)), np.abs(differences).argmin(axis=1)]
+
+
+def _accuracy(clips: list[Path]) -> None:
+    def run(files: list[Path]) -> tuple[list[Doubles], list[float]]:
+        tracked = list(map(common.ours("tbd"), files))
+        annotations = [clip.with_suffix(".beats") for clip in clips]
+        scores = np.array(list(map(common.score, annotations, tracked)))
+        return [each.beats for each in tracked], common.means(scores)
+
+    mp3_beats, mp3_scores = run(list(map(common.encoded, clips)))
+    rows: list[list[object]] = [["MP3, 128", *mp3_scores, "", "", "", ""]]
+    for kbits in CLIP_KBITS:
+        beats, scores = run([_as_aac(clip, kbits) for clip in clips])
+        late = np.concatenate(list(map(offsets, beats, mp3_beats)))
+        same = np.abs(late) <= SAME_BEAT_SECONDS
+        rows.append(
+            [
+                f"AAC, {kbits}",
+                *scores,
+                f"{scores[0] - mp3_scores[0]:+.3f}",
+                f"{1000 * np.median(np.abs(late)):.1f}",
+                f"{1000 * np.median(late[same]):+.1f}",
+                f"{same.mean():.0%}",
+            ]
+        )
+    against = ["F less the MP3's", "median distance, ms", "median lateness, ms", "within 70 ms"]
+    table(f"`tbd` on {len(clips)} clips", ["kbit/s", *MEASURES, *against], rows)
+
+
+def _speed(songs: list[Path], rounds: int) -> None:
+    rows = []
+    for song in songs:
+        path = _as_aac(song, SONG_KBITS)
+        jobs = (
+            functools.partial(ffmpeg, path),
+            functools.partial(beatscale.detect, path, detector="tbd"),
+        )
+        times = [list(map(seconds, jobs)) for _ in range(rounds + 1)]
+        peer, own = np.median(times[1:], axis=0)  # the first round loads the network
+        rows.append([song.stem, f"{1000 * peer:.0f}", f"{1000 * own:.1f}", ratio(own, peer)])
+    table(f"Milliseconds at {SONG_KBITS} kbit/s", ["", "ffmpeg", "`tbd`", "`tbd` / ffmpeg"], rows)
+
+
+def main() -> None:
+    parser = common.parser(__doc__)
+    parser.add_argument("--only", choices=["accuracy", "speed"])
+    parser.add_argument("--rounds", type=int, default=11)
+    arguments = parser.parse_args()
+    if arguments.only != "speed":
+        _accuracy(common.test_clips(arguments.corpus))
+    if arguments.only != "accuracy":
+        _speed(common.songs(arguments.corpus), arguments.rounds)
+
+
+if __name__ == "__main__":
+    main()
