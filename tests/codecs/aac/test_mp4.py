@@ -83,7 +83,7 @@ def test_edits_and_priming(name):
 
 
 def test_an_edit_hides_the_start_of_fragments_too():
-    """As it does since FFmpeg 6, so the program that is installed is no guide."""
+    """As it does in PyAV 18. In ffmpeg 5.1 it does not, so the installed program is no guide."""
     assert_same_granules(
         see(remuxed(f"{FRAGMENTS} -movflags delay_moov")), see(coded_bursts(".m4a"))
     )
