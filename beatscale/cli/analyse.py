@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help="an audio file, or - for standard input")
     add("--json", dest="format", action="store_const", const="json", help="as --format json")
-    add("--format", help="json, beats, csv, audacity, jams, rekordbox or midi")
+    add("--format", help="json, beats, csv, audacity, jams, rekordbox, traktor or midi")
     add("-o", "--output", metavar="OUT", help="a file, or a folder for a file of each input")
     add("--version", action="version", version=f"beatscale {VERSION}")
     add_detect_options(parser)

@@ -17,6 +17,7 @@ from .common import complain, open_output, refuse_overwriting
 EXAMPLES = """\
 examples:
   beatscale export beats.jsonl --format rekordbox -o collection.xml
+  beatscale export beats.jsonl -o collection.nml
   beatscale export beats.jsonl --format audacity -o labels/
 
 Files that the scan failed on are left out."""
@@ -51,7 +52,7 @@ def _write_each(results: _Results, chosen: Format, folder: Path) -> bool:
         taken.add(name.casefold())
         refuse_overwriting(str(folder / name), path)
         with open_output(str(folder / name)) as out:
-            out.writelines(chosen.write([(path, result)]))
+            out.writelines(chosen.write([(path, result)], complain))
     return whole
 
 
@@ -68,7 +69,7 @@ def write_all(
     refuse_overwriting(output or "", *inputs)
     if first := next(results, None):  # with none, an earlier output is better than an empty one
         with open_output(output) as out:
-            for part in chosen.write(itertools.chain([first], results)):
+            for part in chosen.write(itertools.chain([first], results), complain):
                 out.write(part)
                 out.flush()
     return first is not None

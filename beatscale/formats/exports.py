@@ -2,26 +2,52 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.options import choice
+from ..dj.clocks import rekordbox_shift, traktor_shift
+from ..dj.marks import shifted
+from ..errors import BeatscaleError, printable
 from ..result import Result
 from .jams import write_jams
 from .midi import write_midi
 from .rekordbox import write_rekordbox
+from .traktor import write_traktor
 
 Tracks = Iterable[tuple[str | None, Result]]  # each result with its audio file's path, if known
+_WITHOUT_DELAY = (".wav", ".flac", ".aif", ".aiff", ".ogg", ".opus")  # on every program's clock
 
 
 class Format(NamedTuple):
     suffix: str
     holds_many: bool
-    write: Callable[[Tracks], Iterator[bytes]]
+    encode: Callable[[Tracks], Iterator[bytes]]
+    shift: Callable[[str], float] | None = None  # from our clock to the program's, in a file
+
+    def write(self, tracks: Tracks, warn: Callable[[str], None] | None = None) -> Iterator[bytes]:
+        """`warn` is told of each file that stays on our clock because it cannot be read."""
+        return self.encode((path, self._on_clock(path, result, warn)) for path, result in tracks)
+
+    def _on_clock(
+        self, path: str | None, result: Result, warn: Callable[[str], None] | None
+    ) -> Result:
+        if self.shift is None or path is None or not result.segments:
+            return result
+        with contextlib.suppress(OSError, BeatscaleError):
+            if Path(path).is_file():  # a pipe would be waited for
+                return shifted(result, self.shift(path))
+        if warn and not path.lower().endswith(_WITHOUT_DELAY):
+            warn(
+                f"{printable(path)}: warning: cannot be read, so its grid may lie 25 to 50 ms early"
+            )
+        return result
 
 
 def _json(tracks: Tracks) -> Iterator[bytes]:
@@ -57,7 +83,8 @@ FORMATS = {
     "csv": _single(".csv", _csv),
     "audacity": _single(".txt", _audacity),
     "jams": _single(".jams", write_jams),
-    "rekordbox": Format(".xml", True, write_rekordbox),
+    "rekordbox": Format(".xml", True, write_rekordbox, rekordbox_shift),
+    "traktor": Format(".nml", True, write_traktor, traktor_shift),
     "midi": _single(".mid", write_midi),
 }
 
@@ -66,10 +93,11 @@ def export(results: Result | Mapping[Any, Result], format: str) -> bytes:
     """The content of a file for another program.
 
     Args:
-        results: a Result, or audio files' paths mapped to their Results. "rekordbox" needs the
-            paths, and only it and "json" hold more than one.
-        format: "json", "beats", "csv" (Sonic Visualiser), "audacity", "jams", "rekordbox" or
-            "midi".
+        results: a Result, or audio files' paths mapped to their Results. "rekordbox" and
+            "traktor" need the paths, and only they and "json" hold more than one. They look into
+            each file to put its grid on the program's clock; one that cannot be read keeps ours.
+        format: "json", "beats", "csv" (Sonic Visualiser), "audacity", "jams", "rekordbox",
+            "traktor" or "midi".
 
     Example:
         >>> result = beatscale.detect("examples/groove.mp3")

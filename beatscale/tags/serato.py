@@ -19,7 +19,7 @@ import numpy as np
 
 from ..core.arrays import Doubles
 from ..dj.clocks import serato_shift
-from ..dj.marks import grid_marks
+from ..dj.marks import grid_marks, shifted
 from ..media.source import SourceLike
 from ..result import Result, Segment
 
@@ -42,23 +42,34 @@ class _Marker(NamedTuple):
     needed: bool = False  # for the bar line, whatever the tempo does
 
 
-def _candidates(marks: list[Segment], meter: int | None) -> list[_Marker]:
+def _last_count(mark: Segment, result: Result) -> int:
+    """The beats of the last mark: up to a downbeat after the music, if the file lasts so long.
+
+    The grid of Mixxx 2.3 ends at the last marker, so one has to be there.
+    """
+    period = 60 / mark.bpm
+    last = max(round((float(result.beats.max(initial=0)) - mark.start) / period), 0)
+    ahead = (1 - mark.position - last) % result.meter if result.meter and mark.position else 0
+    return 1 + last + (ahead if mark.start + (last + ahead) * period < result.duration else 0)
+
+
+def _candidates(marks: list[Segment], result: Result) -> list[_Marker]:
     """The first and last beat and downbeat of each mark. Between them the tempo is constant."""
-    found, before, due = list[_Marker](), 0, 0
-    for mark, following in zip(marks, [*marks[1:], None], strict=True):
-        period, bar = 60 / mark.bpm, meter if meter and mark.position else 0
-        count = max(round((following.start - mark.start) / period), 1) if following else bar or 1
-        downbeats = range((1 - mark.position) % bar, count, bar) if bar else range(0)
-        ends = [count - 1, *downbeats[-1:]] if following else []
-        for beat in sorted({0, *downbeats[:1], *ends}):
-            is_downbeat = beat in downbeats
-            restarts = is_downbeat and (before + beat - due) % bar != 0
+    counts = [max(round((b.start - a.start) * a.bpm / 60), 1) for a, b in itertools.pairwise(marks)]
+    found, before, due, meter = list[_Marker](), 0, 0, result.meter or 0
+    for mark, count in zip(marks, [*counts, _last_count(marks[-1], result)], strict=True):
+        known = meter and mark.position
+        downbeats = range((1 - mark.position) % meter, count, meter) if known else range(0)
+        for beat in sorted({0, *downbeats[:1], *downbeats[-1:], count - 1}):
+            time, is_downbeat = mark.start + beat * 60 / mark.bpm, beat in downbeats
+            restarts = is_downbeat and (before + beat - due) % meter != 0
             due = before + beat if is_downbeat else due
-            found.append(_Marker(before + beat, mark.start + beat * period, is_downbeat, restarts))
+            if not found or np.float32(time) > np.float32(found[-1].time):
+                found.append(_Marker(before + beat, time, is_downbeat, restarts))
         before += count
     # Serato takes its first marker for a downbeat. Only a pickup is given up for that.
     first = next((n for n, marker in enumerate(found) if marker.on_downbeat), 0)
-    return found[first:] if found[first].beat < (meter or 0) else found
+    return found[first:] if found[first].beat < meter else found
 
 
 def _is_straight(beats: Doubles, times: Doubles) -> bool:
@@ -66,9 +77,8 @@ def _is_straight(beats: Doubles, times: Doubles) -> bool:
     return bool(np.abs(line - times).max() <= _STRAY)
 
 
-def _markers(marks: list[Segment], meter: int | None) -> list[_Marker]:
+def _markers(found: list[_Marker]) -> list[_Marker]:
     """As few as keep every beat in its place, on downbeats where that will do."""
-    found = _candidates(marks, meter)
     beats = np.array([marker.beat for marker in found], np.float64)
     times = np.array([marker.time for marker in found])
     kept = [0]
@@ -82,15 +92,15 @@ def _markers(marks: list[Segment], meter: int | None) -> list[_Marker]:
                 downbeat = reach
                 if found[reach].needed or not found[start].on_downbeat:
                     break
-        kept.append(downbeat if downbeat > start else reach)
+        kept.append(downbeat if start < downbeat and reach < len(found) - 1 else reach)
     return [found[index] for index in kept]
 
 
-def encode(result: Result, shift: float = 0.0) -> bytes | None:
-    """The grid, with `shift` seconds added to its times. None for a result without beats."""
-    if not (marks := grid_marks(result, shift)):
+def encode(result: Result) -> bytes | None:
+    """The grid, on the result's own clock. None for a result without beats."""
+    if not (marks := grid_marks(result)):
         return None
-    markers = _markers(marks, result.meter)
+    markers = _markers(_candidates(marks, result))
     spans = [
         struct.pack(">fI", marker.time, following.beat - marker.beat)
         for marker, following in itertools.pairwise(markers)
@@ -101,7 +111,7 @@ def encode(result: Result, shift: float = 0.0) -> bytes | None:
 
 def beat_grid(result: Result, audio: SourceLike) -> bytes | None:
     """The grid for this audio file, on Serato's clock. None for a result without beats."""
-    return encode(result, serato_shift(audio))
+    return encode(shifted(result, serato_shift(audio)))
 
 
 def has_markers(grid: bytes) -> bool:

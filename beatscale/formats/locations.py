@@ -1,0 +1,23 @@
+"""An audio file's absolute path, for the collections of DJ programs."""
+
+from __future__ import annotations
+
+import ntpath
+import os
+import re
+from pathlib import PurePath, PurePosixPath, PureWindowsPath
+
+_ON_WINDOWS = re.compile(r"[A-Za-z]:[\\/]|\\\\")  # a path from a drive's root, or on a share
+_LONG_PATH_PREFIX = re.compile(r"^\\\\[?.]\\(UNC\\)?", re.I)  # as in \\?\C:\ and \\?\UNC\server
+
+
+def absolute(path: str | None, format: str) -> PurePath:
+    """A scan made on Windows keeps its paths wherever it is exported. Links are not resolved."""
+    if path is None:
+        raise ValueError(f"the format {format} needs the audio file's path: give {{path: result}}")
+    if not _ON_WINDOWS.match(path):
+        path = os.path.abspath(path)  # noqa: PTH100
+    if _ON_WINDOWS.match(path):
+        plain = _LONG_PATH_PREFIX.sub(lambda found: "\\\\" if found[1] else "", path)
+        return PureWindowsPath(ntpath.normpath(plain))
+    return PurePosixPath("/", path.lstrip("/"))
