@@ -8,6 +8,7 @@ Times are the medians of rounds in which the two take turns. Keep the machine ot
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -30,12 +31,13 @@ def _as_aac(source: Path, kbits: int) -> Path:
     return common.converted(source, name, f"-vn -ar 44100 -c:a aac -b:a {kbits}k")
 
 
-def offsets(beats: Doubles, others: Doubles) -> Doubles:
+def _offsets(beats: Doubles, others: Doubles) -> Doubles:
     """The seconds by which each beat is later than the nearest of the others."""
     if not len(others):
         return np.full(len(beats), np.inf)
     differences = beats[:, None] - others
-    return differences[np.arange(len(beats)), np.abs(differences).argmin(axis=1)]
+    nearest: Doubles = differences[np.arange(len(beats)), np.abs(differences).argmin(axis=1)]
+    return nearest
 
 
 def _accuracy(clips: list[Path]) -> None:
@@ -49,7 +51,7 @@ def _accuracy(clips: list[Path]) -> None:
     rows: list[list[object]] = [["MP3, 128", *mp3_scores, "", "", "", ""]]
     for kbits in CLIP_KBITS:
         beats, scores = run([_as_aac(clip, kbits) for clip in clips])
-        late = np.concatenate(list(map(offsets, beats, mp3_beats)))
+        late = np.concatenate(list(map(_offsets, beats, mp3_beats)))
         same = np.abs(late) <= SAME_BEAT_SECONDS
         rows.append(
             [
@@ -69,11 +71,11 @@ def _speed(songs: list[Path], rounds: int) -> None:
     rows = []
     for song in songs:
         path = _as_aac(song, SONG_KBITS)
-        jobs = (
+        jobs: tuple[Callable[[], object], ...] = (
             functools.partial(ffmpeg, path),
             functools.partial(beatscale.detect, path, detector="tbd"),
         )
-        times = [list(map(seconds, jobs)) for _ in range(rounds + 1)]
+        times = [[seconds(job) for job in jobs] for _ in range(rounds + 1)]
         peer, own = np.median(times[1:], axis=0)  # the first round loads the network
         rows.append([song.stem, f"{1000 * peer:.0f}", f"{1000 * own:.1f}", ratio(own, peer)])
     table(f"Milliseconds at {SONG_KBITS} kbit/s", ["", "ffmpeg", "`tbd`", "`tbd` / ffmpeg"], rows)

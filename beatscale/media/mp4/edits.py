@@ -35,7 +35,8 @@ def read_edits(movie: Movie, track: Track) -> Edits:
     count = min(boxes.fields(track.edits, "I")[0], limits.MAX_BREAKS + 1)
     data = boxes.content(track.edits, VERSION_BYTES + 4 + count * entry.size)[VERSION_BYTES + 4 :]
     check_breaks(movie.source.name, count := len(data) // entry.size)
-    delay, played = 0.0, []
+    delay = 0.0
+    played: list[Edit] = []
     for length, start in entry.iter_unpack(data[: count * entry.size] if timescale else b""):
         if start >= 0 or played:
             ticks = (length * track.timescale + timescale // 2) // timescale

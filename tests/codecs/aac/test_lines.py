@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from beatscale.codecs import _framing
 from beatscale.codecs.aac import _reader, fields
 from beatscale.codecs.audio import open_audio
 from beatscale.core import cpu
@@ -17,6 +16,7 @@ from ...support.aac import END, FAST, RATE, adts_frame, split_adts, to_bytes
 from ...support.decoding import ffmpeg
 from ...support.frames import junk, patch
 from ...support.tools import encode, reference
+from ..chunks import feed
 from .synthesis import EIGHT_SHORT, synthesise
 
 NO_NOISE = "-aac_pns 0"  # substituted noise is random, so no two decoders agree on it
@@ -214,16 +214,9 @@ def test_a_short_window_lies_where_its_sound_does():
 
 
 def read_in_chunks(data, depth, sizes):
-    reader, out, rows = _reader.Reader(cpu.avx2), np.empty(1 << 18, np.uint8), []
+    reader = _reader.Reader(cpu.avx2)
     reader.set_depth(depth, 4000)
-    position = 0
-    for end in [*np.cumsum(sizes).clip(0, len(data)), len(data) + 1]:
-        status = None
-        while status != _framing.NEED_BYTES:
-            status, used, _, size = reader.read(data[position:end], end > len(data), out, 1000)
-            position += used + (status == _framing.TAG)
-            rows.append(out[:size].tobytes())
-    return b"".join(rows), reader.counts()
+    return feed(reader, data, sizes, 1 << 18)
 
 
 @settings(max_examples=40)

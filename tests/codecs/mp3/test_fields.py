@@ -17,6 +17,7 @@ from beatscale.core import cpu
 from ...support import music
 from ...support.frames import junk, patch, split_frames
 from ...support.tools import EXAMPLE, encode, ffmpeg_decode
+from ..chunks import feed
 
 
 @pytest.mark.parametrize(
@@ -67,16 +68,9 @@ def test_granule_times_are_centred_on_their_sound(rate):
 
 
 def read_in_chunks(data, depth, sizes):
-    reader, out, rows = Reader(cpu.avx2), np.empty(1 << 14, np.uint8), []
+    reader = Reader(cpu.avx2)
     reader.set_depth(depth, 4000 if depth == fields.ENERGIES else 40)
-    position = 0
-    for end in [*np.cumsum(sizes).clip(0, len(data)), len(data) + 1]:
-        status = None
-        while status != _framing.NEED_BYTES:
-            status, used, _, size = reader.read(data[position:end], end > len(data), out, 1000)
-            position += used + (status == _framing.TAG)
-            rows.append(out[:size].tobytes())
-    return b"".join(rows), reader.counts()
+    return feed(reader, data, sizes, 1 << 14)
 
 
 @settings(max_examples=60)
