@@ -36,7 +36,7 @@ FUNCTIONS = {
     "export": "results, format",
     "write_tag": "path, result, *, force=False",
     "read_tag": "source",
-    "Tracker": "detector='tbd'",
+    "Tracker": "detector='tbd', sample_rate=None",
     "mp3.info": "source",
     "mp3.side_info": "source",
     "mp3.mdct": "source, lines=576",

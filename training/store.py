@@ -32,7 +32,7 @@ def write_weights(
 
 
 def in_bytes(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """At half the size: each row of a layer's weights as 255 even steps. Biases stay as they are."""
+    """At half the size: each row of a layer's weights in 255 even steps. Biases stay."""
     packed = dict(arrays)
     for name, values in arrays.items():
         if values.ndim > 1:

@@ -22,5 +22,8 @@ class RecentInputs(Inputs):
     """Of a stream, from its past alone."""
 
     def __init__(self, row_size: int, most_groups: int) -> None: ...
-    def add(self, granules: Bytes, spacing: float) -> None:
-        """Bring the features of granules that lie `spacing` frames apart onto the grid."""
+    def add(self, granules: Bytes, spacing: float, stepped: bool = False) -> None:
+        """Bring the features of granules that lie `spacing` frames apart onto the grid.
+
+        A frame between two takes a mix of them, or if they are `stepped` the nearer one.
+        """

@@ -41,6 +41,8 @@ cdef extern from "features/inputs/inputs.h" nogil:
 
 cdef double ON_THE_GRID = 1e-9  # frames: a granule this near a frame of the grid is not past it
 
+cdef double HALFWAY = 0.5 + 1e-6  # between two granules, whatever rounding has done
+
 
 cdef class Inputs:
     cdef void take(self, bint avx2, int groups, float unit, int16_t *frames,
@@ -104,7 +106,7 @@ cdef class RecentInputs(Inputs):
         choose_inputs(self, row_size)
         self.queue = np.empty(((most_groups + 1) * BS_GROUP, row_size), np.uint8)
 
-    def add(self, const uint8_t[:, ::1] granules, double spacing):
+    def add(self, const uint8_t[:, ::1] granules, double spacing, bint stepped=False):
         cdef Py_ssize_t i, k, size = self.queue.shape[1], waiting = self.queued - self.taken
         cdef unsigned short share  # of the later granule, in 256ths
         cdef const uint8_t *granule
@@ -120,6 +122,8 @@ cdef class RecentInputs(Inputs):
                 self.started, self.ahead = True, spacing
             while self.ahead <= spacing + ON_THE_GRID:
                 share = <unsigned short>(256 * self.ahead / spacing + 0.5)
+                if stepped:  # a tie goes to the earlier granule, as in a file
+                    share = 256 * (self.ahead / spacing > HALFWAY)
                 row = &self.queue[self.queued, 0]
                 for k in range(size):
                     row[k] = <unsigned short>(

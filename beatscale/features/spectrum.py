@@ -10,7 +10,7 @@ from ..core import cpu
 from ..core.arrays import Bytes, Floats
 from ..core.grid import FRAME_RATE, GROUP
 from ..media.pcm import Decoder
-from ._spectrum import FftBands, SpectrumState
+from ._spectrum import TAPS_PER_PHASE, FftBands, SpectrumState
 from .bands import TOP_HERTZ
 from .decimation import low_pass, nearest_factor
 from .rows import BAND_ROW, Features, RowGrid
@@ -18,13 +18,17 @@ from .rows import BAND_ROW, Features, RowGrid
 _ONSET_RATE, _ONSET_WINDOW = 22050, 1024 / 22050  # Hz, and seconds
 _PITCH_RATE, _PITCH_WINDOW = 22050 / 4, 4096 / 22050
 _FFT_SIZES = [64, 128, 192, 256, 320, 384, 512, 640, 768, 1024, 1280, 1536]
-_LEAD_FRAMES = 4  # before the first sample, so that a beat right at the start is an onset
+LEAD_FRAMES = 4  # before the first sample, so that a beat right at the start is an onset
 _TAIL_SECONDS = 0.25  # of silence after the last sample: more than the last group's windows reach
+
+
+def _fft_size(rate: float, seconds: float) -> int:
+    return min(_FFT_SIZES, key=lambda size: abs(size - seconds * rate))
 
 
 @functools.lru_cache(maxsize=16)
 def _bands(semitones: bool, rate: float, seconds: float) -> FftBands:
-    return FftBands(semitones, rate, min(_FFT_SIZES, key=lambda size: abs(size - seconds * rate)))
+    return FftBands(semitones, rate, _fft_size(rate, seconds))
 
 
 class Spectrum:
@@ -38,6 +42,11 @@ class Spectrum:
         self._samples = self._rows = 0  # so far
         onset = nearest_factor(rate, _ONSET_RATE)
         pitch = nearest_factor(rate / onset, _PITCH_RATE)
+        # Seconds from a group's last frame until its rows come: half the long window, which is
+        # centred on the group, and the reach of both filters.
+        low = rate / onset / pitch
+        reach = _fft_size(low, _PITCH_WINDOW) / 2 + TAPS_PER_PHASE / 2 * (1 + 1 / pitch)
+        self.delay = reach / low - (GROUP - 1) / 2 / FRAME_RATE
         self._state = SpectrumState(
             low_pass(onset),
             _bands(False, rate / onset, _ONSET_WINDOW),
@@ -69,7 +78,7 @@ def pcm_rows(decoder: Decoder, start: float, stop: float) -> Features:
 
     for block in decoder.blocks(start, stop, TOP_HERTZ):
         if spectrum is None:
-            grid.origin = block.start - _LEAD_FRAMES / FRAME_RATE
+            grid.origin = block.start - LEAD_FRAMES / FRAME_RATE
         elif spectrum.rate != block.rate:
             keep(spectrum.flush())
         if spectrum is None or spectrum.rate != block.rate:

@@ -1,1 +1,1 @@
-"""Live beats: a causal network and a filter over tempo and phase, fed a stream of bytes."""
+"""Live beats: a causal network and a filter over tempo and phase, fed bytes or samples."""

@@ -1,4 +1,4 @@
-"""The live "cbd" and "tbd": a causal network's outputs, followed by a filter."""
+"""The live "cbd", "tbd" and "pbd": a causal network's outputs, followed by a filter."""
 
 from __future__ import annotations
 
@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..codecs.granules import LineEnergies
 from ..codecs.mp3 import fields
 from ..codecs.mp3.stream import line_energies
 from ..codecs.mp3.walk import Block
+from ..core.arrays import Bytes
 from ..core.grid import FRAME_RATE, GROUP
 from ..features.bands import TOP_HERTZ, band_levels
 from ..features.rows import BAND_ROW, SIDE_ROW
@@ -19,10 +21,7 @@ from ..network.store import read_settings
 from ._pulse import LONGEST, SHORTEST, Pulse
 from .beat import LATEST, Beat
 
-# The depth to which each detector reads the stream, and the bytes in its rows.
-_READS = {"cbd": (fields.SIDE_INFO, SIDE_ROW), "tbd": (fields.ENERGIES, BAND_ROW)}
-MAX_FRAMES = 64  # of MP3 in a block
-_MAX_GROUPS = 96  # that those make: at 8 kHz, where they are longest, each lasts 1.4 groups
+MAX_GROUPS = 96  # that are heard at a time: five seconds
 
 
 class PulseSettings(NamedTuple):
@@ -44,17 +43,19 @@ def make_pulse(settings: PulseSettings) -> Pulse:
     return Pulse(settings, tempo_class(60 * FRAME_RATE / np.arange(SHORTEST, LONGEST + 1)))
 
 
-def lead(frame_seconds: float) -> float:
-    """Frames to look ahead, so that no beat is overdue when the next group is whole."""
-    return GROUP + (frame_seconds - LATEST) * FRAME_RATE
+def lead(wait: float) -> float:
+    """Frames to look ahead, so that no beat is overdue when the next group comes, which may be
+    `wait` seconds of audio after its last frame."""
+    return GROUP + (wait - LATEST) * FRAME_RATE
 
 
 class LearnedFollower:
     def __init__(self, detector: str) -> None:
-        self.depth, row_size = _READS[detector]
-        self.limit = TOP_HERTZ
-        self._side_rows = SideRows()
-        self._listener = causal.Listener(causal.load(detector), row_size, _MAX_GROUPS)
+        is_side = detector == "cbd"
+        self.depth, self.limit = fields.SIDE_INFO if is_side else fields.ENERGIES, TOP_HERTZ
+        self._side_rows = SideRows() if is_side else None
+        row_size = SIDE_ROW if is_side else BAND_ROW
+        self._listener = causal.Listener(causal.load(detector), row_size, MAX_GROUPS)
         self._pulse = make_pulse(PulseSettings(**read_settings(causal.stored_name(detector))))
         self._origin: float | None = None
 
@@ -63,15 +64,25 @@ class LearnedFollower:
         return Beat(time, period / FRAME_RATE, position, confidence)
 
     def hear(self, block: Block) -> list[Beat]:
+        if self._side_rows is None:
+            return self.hear_lines(line_energies(block), block.header.seconds)
+        rows = self._side_rows(block.data)
+        return self.hear_rows(rows, block.time, block.period * FRAME_RATE, block.header.seconds)
+
+    def hear_lines(self, granules: LineEnergies, wait: float) -> list[Beat]:
+        spacing = granules.period * FRAME_RATE
+        return self.hear_rows(band_levels(granules), granules.time, spacing, wait, granules.stepped)
+
+    def hear_rows(
+        self, rows: Bytes, time: float, spacing: float, wait: float, stepped: bool = False
+    ) -> list[Beat]:
+        """The rows lie `spacing` frames apart. Only the stream's first `time` counts."""
         if self._origin is None:
-            self._origin = block.time
-        is_side = self.depth == fields.SIDE_INFO
-        rows = self._side_rows(block.data) if is_side else band_levels(line_energies(block))
-        outputs = self._listener.hear(rows, block.period * FRAME_RATE)
+            self._origin = time
+        outputs = self._listener.hear(rows, spacing, stepped)
         if outputs is None:
             return []
-        found = self._pulse.follow(outputs, lead(block.header.seconds))
-        return [self._beat(*beat) for beat in found]
+        return [self._beat(*beat) for beat in self._pulse.follow(outputs, lead(wait))]
 
     def foresee(self) -> Beat | None:
         beat = self._pulse.foresee()

@@ -27,7 +27,7 @@ from .walked import WalkingDecoder
 
 # Formats that name other files or addresses, and MP3, which our reader has found none of.
 _REFUSED = {"hls", "applehttp", "dash", "concat", "imf", "sdp", "rtp", "rtsp", "vobsub", "mp3"}
-_OPTIONS = {
+OPTIONS = {
     "protocol_whitelist": "none",  # no protocol has this name, so nothing further can be opened
     "format_whitelist": ",".join(sorted(set(av.formats_available) - _REFUSED)),
 }
@@ -59,7 +59,7 @@ class FFmpegDecoder(WalkingDecoder):
         name = self._media.source.name
         with self._file() as file:
             try:
-                container = av.open(file, "r", container_options=_OPTIONS, metadata_errors="ignore")
+                container = av.open(file, "r", container_options=OPTIONS, metadata_errors="ignore")
             except (av.FFmpegError, OSError, ValueError) as error:
                 raise FormatError(f"{name}: {self._what}, and FFmpeg cannot read it") from error
             with container:

@@ -58,10 +58,10 @@ class Listener:
         (self._head,) = program.outputs
         self._outputs = np.empty((most_groups, OUTPUTS), np.float32)
 
-    def hear(self, granules: Bytes, spacing: float) -> Floats | None:
+    def hear(self, granules: Bytes, spacing: float, stepped: bool = False) -> Floats | None:
         """Take the features of granules that lie `spacing` frames apart. Returns [group, output]
         for the groups that they complete, if any, valid until the next call."""
-        self._inputs.add(granules, spacing)
+        self._inputs.add(granules, spacing, stepped)
         if not self._inputs.groups:
             return None
         outputs = self._outputs[: self._inputs.groups]

@@ -62,9 +62,9 @@ def test_realtime_prints_each_beat_when_it_is_due(monkeypatch):
     assert clock.now == pytest.approx(112.5, abs=0.1)
 
 
-def test_what_is_no_mp3(capsys):
+def test_what_is_no_audio(capsys):
     assert main(["live", str(ROOT / "README.md")]) == 1
-    assert capsys.readouterr().err.endswith("README.md: holds no MP3 frames\n")
+    assert capsys.readouterr().err.endswith("README.md: is text, not audio\n")
 
 
 def test_the_osc_example():

@@ -45,7 +45,7 @@ cdef extern from "codecs/aac/reader.h" nogil:
 
     ctypedef struct aac_sync:
         aac_header header
-        bint junk_nonzero
+        bint eager, junk_nonzero
         int waited
         int64_t junk
 
@@ -100,12 +100,13 @@ cdef class Reader:
     cdef aac_reader state
     cdef aac_block block
 
-    def __cinit__(self, bint avx2):
+    def __cinit__(self, bint avx2, bint eager=False):
         global has_tables
         if not has_tables:  # under the GIL, so only one thread builds them
             aac_init_tables(&tables)
             has_tables = True
         aac_init_reader(&self.state, &tables, avx2)
+        self.state.sync.eager = eager
 
     def set_depth(self, int depth, int top_hertz=1):
         if not (0 <= depth <= ENERGIES and top_hertz >= 1):

@@ -47,9 +47,9 @@ static bs_status search(aac_sync *sync, bs_input *input) {
         if (*p == 0xFF) {
             answer found = is_chain(p, left, input->final, &seen);
             if (found == UNKNOWN) return BS_NEED_BYTES;
+            sync->waited = BS_MAX(sync->waited, (int)seen);
             if (found == YES) {
                 sync->locked = parse_header(p, left, &sync->header);
-                sync->waited = (int)seen;
                 return BS_LOCKED;
             }
         } else if (bs_may_start_tag(*p)) {
@@ -57,6 +57,7 @@ static bs_status search(aac_sync *sync, bs_input *input) {
             if (sync->junk ? bs_is_sure_tag(p, left) : bs_is_tag(p, left)) return BS_TAG;
         }
         sync->junk++;
+        sync->waited -= sync->waited > 0;
         sync->junk_nonzero |= *p != 0;
     }
     return BS_NEED_BYTES;
@@ -83,14 +84,16 @@ bs_status aac_find_frame(aac_sync *sync, bs_input *input, int *length) {
     aac_header header, next;
     if (!parse_next(p, left, &sync->header, &header)) {
         sync->locked = false;
+        sync->waited = 0;
         return search(sync, input);
     }
     size_t size = (size_t)header.size;
-    if (left < size + BS_TAG_MARK_BYTES && !input->final) return BS_NEED_BYTES;
+    if (left < size + (sync->eager ? 0 : BS_TAG_MARK_BYTES) && !input->final) return BS_NEED_BYTES;
     sync->header = header;
     sync->junk = 0;
     sync->junk_nonzero = false;
     *length = (int)BS_MIN(size, left);
+    if (sync->eager) return BS_FRAME;
     sync->before_gap = left < size || !parse_next(p + size, left - size, &header, &next);
     return sync->before_gap ? cut_before_gap(p, left, input->final, length) : BS_FRAME;
 }

@@ -17,8 +17,9 @@ typedef struct {
     int size;   /* bytes, with the header */
 } aac_header;
 
-/* All zero at the start of a stream. */
+/* All zero at the start of a stream, but for `eager`. */
 typedef struct {
+    bool eager;        /* take a frame as soon as it is whole, without looking at the next */
     int waited;        /* bytes beyond the position that the latest lock had to see */
     aac_header header; /* of the latest frame found */
     bool locked;

@@ -1,0 +1,75 @@
+"""The samples of any other stream, through PyAV."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator
+
+import av
+
+from ..core.arrays import Floats
+from ..errors import FormatError
+from ..media.av_frames import Gathered
+from ..media.av_track import Track
+from ..media.checks import check_format
+from ..media.ffmpeg import OPTIONS
+from ..media.pcm import Unsupported, tame
+from ..media.sniff import MP4, Media
+from .pipe import SEARCH_BYTES, Pipe
+
+_OPTIONS = {
+    **OPTIONS,
+    "format_whitelist": OPTIONS["format_whitelist"] + ",mp3",  # for "pbd", and Layers I and II
+    "analyzeduration": "500000",  # microseconds heard before the first sample is given; not five s
+    "ignore_length": "1",  # of WAV
+}
+_TRAILER_BYTES = 1 << 16  # more than this after the last packet is no tag or index, but audio
+
+
+class _Reader:
+    """PyAV would lose a Ctrl-C that is raised while it reads, so that ends the stream first."""
+
+    def __init__(self, pipe: Pipe) -> None:
+        self._pipe = pipe
+        self.seen: bytearray | None = bytearray()  # until the first samples have come
+        self.interrupted = False
+
+    def read(self, size: int) -> bytes:
+        try:
+            data = b"" if self.interrupted else self._pipe.read(size)
+        except KeyboardInterrupt:
+            self.interrupted, data = True, b""
+        if self.seen is not None:
+            self.seen += data
+            if len(self.seen) > SEARCH_BYTES:
+                return b""
+        return data
+
+
+def decoded_samples(pipe: Pipe, media: Media) -> Iterator[tuple[Floats, int]]:
+    """`media` is of the stream's first bytes.
+
+    Raises:
+        Unsupported: FFmpeg finds no audio. What it has read is back in the pipe.
+    """
+    reader = _Reader(pipe)
+    file: _Reader | io.RawIOBase = reader
+    if media.format == MP4 and pipe.file.seekable():  # its index may be at the end
+        pipe.file.seek(0)
+        file = pipe.file
+    try:
+        with av.open(file, "r", container_options=_OPTIONS, metadata_errors="ignore") as container:
+            for item in Track(container, media, True).decode() if container.streams.audio else ():
+                reader.seen, gathered = None, Gathered(item.frame)
+                check_format(pipe.name, gathered.rate, gathered.channels)
+                gathered.add(item.frame)
+                yield tame(gathered.stereo(), []), gathered.rate
+    except av.FFmpegError:
+        pass
+    if reader.interrupted:
+        raise KeyboardInterrupt
+    if reader.seen is not None:
+        pipe.unread(reader.seen)
+        raise Unsupported
+    if file is reader and len(pipe.peek(_TRAILER_BYTES)) == _TRAILER_BYTES:
+        raise FormatError(f"{pipe.name}: is {media.format}, and FFmpeg cannot read it to its end")
