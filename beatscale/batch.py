@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import inspect
 import numbers
 import os
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
@@ -19,6 +20,7 @@ from .probe.request import check_request
 from .result import Result
 
 S = TypeVar("S", bound=SourceLike)
+T = TypeVar("T")
 
 _AHEAD = 4  # sources in flight for each worker, so that one slow file does not idle the others
 _MAX_WORKERS = 4096
@@ -52,24 +54,25 @@ def _attempt(source: SourceLike, options: dict[str, Any]) -> Result | Exception:
         return error.with_traceback(None)
 
 
-def _outcome(future: Future[Result | Exception]) -> Result | Exception:
+def _outcome(future: Future[T]) -> T | Exception:
     try:
         return future.result()
     except (Exception, CancelledError) as error:  # the executor's own, such as a worker that died
         return error
 
 
-def _run(
-    sources: Iterator[S], workers: int, executor: Executor | None, options: dict[str, Any]
-) -> Generator[tuple[S, Result | Exception], None, None]:
-    pending: deque[tuple[S, Future[Result | Exception]]] = deque()
+def run_in_order(
+    job: Callable[[S], T], sources: Iterator[S], workers: int, executor: Executor | None = None
+) -> Generator[tuple[S, T | Exception], None, None]:
+    """Each source with what `job` made of it, or raised. Closing it cancels what has not begun."""
+    pending: deque[tuple[S, Future[T]]] = deque()
     with contextlib.ExitStack() as stack:
         if executor is None:
             executor = ThreadPoolExecutor(workers, "beatscale")
             stack.callback(executor.shutdown, wait=False)
         stack.callback(lambda: [future.cancel() for _, future in pending])
         for source in sources:
-            pending.append((source, executor.submit(_attempt, source, options)))
+            pending.append((source, executor.submit(job, source)))
             if len(pending) == _AHEAD * workers:
                 yield pending[0][0], _outcome(pending.popleft()[1])
         while pending:
@@ -103,4 +106,5 @@ def detect_many(
     if isinstance(sources, str | bytes | os.PathLike) or not isinstance(sources, Iterable):
         raise ValueError("sources must be a list or another iterable; for one source, use detect")
     check_detect_options(options)
-    return _run(iter(sources), check_workers(workers), executor, options)
+    job = functools.partial(_attempt, options=options)
+    return run_in_order(job, iter(sources), check_workers(workers), executor)

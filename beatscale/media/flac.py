@@ -17,7 +17,7 @@ from ..core.arrays import Floats
 from ..errors import FormatError
 from . import sndfile
 from .checks import check_breaks, check_format
-from .flac_frames import HEADER_BYTES, STREAMINFO_BYTES, Frame, StreamInfo
+from .flac_frames import HEADER_BYTES, STREAMINFO_BYTES, Frame, StreamInfo, metadata_blocks
 from .pcm import PcmBlock, Unsupported
 from .sniff import Media
 from .source import Source
@@ -28,22 +28,13 @@ from .walked import WalkingDecoder
 _PIECE_BYTES = 1 << 20  # large enough that opening it costs little beside decoding it
 _LARGEST_FRAME_BYTES = 1 << 22  # 65,535 samples of eight channels, stored as they are, take half
 _SMALLEST_FRAME_BYTES = 10  # a frame of silence
-_MAX_METADATA_BLOCKS = 1000  # real files have under ten
 _TAIL_BYTES = 1 << 17  # holds the last frame's header, unless frames are unusually large
 _SEARCHED_FRAMES = 4  # headers looked at for a frame's successor; audio mimics far fewer
 
 
 def _first_frame_offset(media: Media) -> int:
-    offset = media.start + 4
-    for _ in range(_MAX_METADATA_BLOCKS):
-        head = media.source.peek(offset, 4)
-        after = offset + 4 + int.from_bytes(head[1:], "big")
-        if len(head) < 4 or head[0] == 0xFF or after > media.source.size:
-            break
-        offset = after
-        if head[0] & 0x80:  # the last block
-            break
-    return offset
+    blocks = metadata_blocks(media.source, media.start)
+    return blocks[-1].end if blocks else media.start + 4
 
 
 def _last_sample(info: StreamInfo, source: Source, start: int, end: int) -> int:

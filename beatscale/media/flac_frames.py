@@ -17,6 +17,28 @@ _BLOCK_SIZES = (0, 192, 576, 1152, 2304, 4608, 0, 0, *(256 << k for k in range(8
 _RATES = (0, 88200, 176400, 192000, 8000, 16000, 22050, 24000, 32000, 44100, 48000, 96000)
 _SAMPLE_BITS = (0, 8, 12, -1, 16, 20, 24, 32)  # 0: as in STREAMINFO
 _CRC8_POLYNOMIAL = 0x107
+_MAX_METADATA_BLOCKS = 1000  # real files have under ten
+LAST_BLOCK = 0x80  # a flag in the byte that gives a metadata block's kind
+
+
+class MetadataBlock(NamedTuple):
+    kind: int
+    is_last: bool
+    start: int  # the offset of its content, after four bytes of header
+    end: int
+
+
+def metadata_blocks(source: Source, start: int) -> list[MetadataBlock]:
+    """Those of the stream whose signature is at `start`, as far as they are whole."""
+    blocks, offset = list[MetadataBlock](), start + 4
+    while len(blocks) < _MAX_METADATA_BLOCKS and not (blocks and blocks[-1].is_last):
+        head = source.peek(offset, 4)
+        end = offset + 4 + int.from_bytes(head[1:], "big")
+        if len(head) < 4 or head[0] == 0xFF or end > source.size:
+            break
+        blocks.append(MetadataBlock(head[0] & ~LAST_BLOCK, head[0] >= LAST_BLOCK, offset + 4, end))
+        offset = end
+    return blocks
 
 
 class Frame(NamedTuple):

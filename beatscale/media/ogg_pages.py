@@ -15,8 +15,8 @@ LARGEST_PAGE_BYTES = 27 + 255 + 255 * 255
 _CAPTURE = b"OggS\0"
 _HEADER = struct.Struct("<5sBqIIIB")  # capture, flags, granule, serial, sequence, CRC, segments
 _CRC_FIELD = slice(22, 26)
-_FULL_SEGMENT = 255  # bytes; any shorter segment ends its packet
-_MAX_SEGMENTS = 255
+FULL_SEGMENT = 255  # bytes; any shorter segment ends its packet
+MAX_SEGMENTS = 255
 _READ_BYTES = 2 * LARGEST_PAGE_BYTES
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
@@ -36,7 +36,7 @@ class Page(NamedTuple):
         body, found, start, end = self.body or b"", [], 0, 0
         for size in self.lacing:
             end += size
-            if size < _FULL_SEGMENT:
+            if size < FULL_SEGMENT:
                 found.append(body[start:end])
                 start = end
         return found, body[start:] if start < end else None
@@ -84,8 +84,16 @@ def last_page(source: Source, start: int) -> Page | None:
 
 
 def lace(packet: bytes) -> bytes:
-    full, rest = divmod(len(packet), _FULL_SEGMENT)
+    full, rest = divmod(len(packet), FULL_SEGMENT)
     return b"\xff" * full + bytes([rest])
+
+
+def page_header(page: Page) -> bytes:
+    """What precedes the page's body, with the checksum. Its offsets play no part."""
+    fields = page.flags, page.granule, page.serial, page.sequence
+    header = _HEADER.pack(_CAPTURE, *fields, 0, len(page.lacing)) + page.lacing
+    crc = _checksum(header + (page.body or b""))
+    return header[: _CRC_FIELD.start] + crc + header[_CRC_FIELD.stop :]
 
 
 def write_stream(groups: Iterable[tuple[list[bytes], int]]) -> Iterator[bytes]:
@@ -93,22 +101,21 @@ def write_stream(groups: Iterable[tuple[list[bytes], int]]) -> Iterator[bytes]:
     sequence, flags = 0, FIRST
     for packets, granule in groups:
         lacing, body, done = b"".join(map(lace, packets)), b"".join(packets), 0
-        for first in range(0, len(lacing), _MAX_SEGMENTS):
-            part = lacing[first : first + _MAX_SEGMENTS]
+        for first in range(0, len(lacing), MAX_SEGMENTS):
+            part = lacing[first : first + MAX_SEGMENTS]
             size, stated = sum(part), granule if first + len(part) == len(lacing) else -1
-            header = _HEADER.pack(_CAPTURE, flags, stated, 1, sequence, 0, len(part))
-            page = header + part + body[done : done + size]
-            yield page[: _CRC_FIELD.start] + _checksum(page) + page[_CRC_FIELD.stop :]
+            content = body[done : done + size]
+            yield page_header(Page(0, 0, flags, stated, 1, sequence, part, content)) + content
             sequence, done = sequence + 1, done + size
-            flags = CONTINUED if part[-1] == _FULL_SEGMENT else 0
+            flags = CONTINUED if part[-1] == FULL_SEGMENT else 0
 
 
 def page_groups(packets: list[bytes]) -> Iterator[list[bytes]]:
     """The packets in groups, each of which fits a page unless it is a single packet."""
     first = segments = 0
     for index, packet in enumerate(packets):
-        own = len(packet) // _FULL_SEGMENT + 1
-        if segments + own > _MAX_SEGMENTS and index > first:
+        own = len(packet) // FULL_SEGMENT + 1
+        if segments + own > MAX_SEGMENTS and index > first:
             yield packets[first:index]
             first, segments = index, 0
         segments += own

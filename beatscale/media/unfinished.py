@@ -16,11 +16,11 @@ from .tag_spans import audio_end
 
 _MAX_CHUNKS = 64  # real files have a handful before their audio
 _STRAY_BYTES = 1 << 16  # up to this much after a stated size is padding or junk, not more audio
-_CHUNK_NAME = re.compile(rb"[A-Za-z0-9_][ -~]{3}")
+CHUNK_NAME = re.compile(rb"[A-Za-z0-9_][ -~]{3}")
 _LARGEST_32_BITS = (1 << 32) - 1
 
 
-class _Layout(NamedTuple):
+class Layout(NamedTuple):
     """How a format frames its chunks."""
 
     order: Literal["little", "big"]
@@ -41,15 +41,15 @@ class _Layout(NamedTuple):
         return min(value, (1 << 8 * size) - 1).to_bytes(size, self.order)
 
 
-_RIFF = _Layout("little", 12, 4, 4, 2)
-_LAYOUTS = {
+_RIFF = Layout("little", 12, 4, 4, 2)
+LAYOUTS = {
     b"RIFF": _RIFF,
     b"RF64": _RIFF,
     b"BW64": _RIFF,
     b"RIFX": _RIFF._replace(order="big"),
-    b"riff": _Layout("little", 40, 16, 8, 8, counted_header=24),
-    b"FORM": _Layout("big", 12, 4, 4, 2, b"SSND", preamble=8),
-    b"caff": _Layout("big", 8, 4, 8, 1, preamble=4),
+    b"riff": Layout("little", 40, 16, 8, 8, counted_header=24),
+    b"FORM": Layout("big", 12, 4, 4, 2, b"SSND", preamble=8),
+    b"caff": Layout("big", 8, 4, 8, 1, preamble=4),
 }
 
 
@@ -58,7 +58,7 @@ class Repair(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def _chunks(source: Source, offset: int, layout: _Layout) -> Iterator[tuple[bytes, int, int]]:
+def _chunks(source: Source, offset: int, layout: Layout) -> Iterator[tuple[bytes, int, int]]:
     """Each chunk's name, the offset of its content, and the content's stated size."""
     for _ in range(_MAX_CHUNKS):
         head = source.peek(offset, layout.header_bytes)
@@ -70,9 +70,9 @@ def _chunks(source: Source, offset: int, layout: _Layout) -> Iterator[tuple[byte
         offset += len(head) + size + -size % layout.alignment
 
 
-def _chunk_is_at(source: Source, offset: int, layout: _Layout) -> bool:
+def _chunk_is_at(source: Source, offset: int, layout: Layout) -> bool:
     name, content, size = next(_chunks(source, offset, layout), (b"", 0, 0))
-    fits = bool(_CHUNK_NAME.fullmatch(name)) and content + size <= source.size + 1
+    fits = bool(CHUNK_NAME.fullmatch(name)) and content + size <= source.size + 1
     return fits or name.startswith(b"ID3")
 
 
@@ -82,7 +82,7 @@ def repair(media: Media) -> Repair:
     head = source.peek(start, 12)
     if head.startswith((b".snd", b"dns.")) and head[8:] == bytes(4):
         return Repair({start + 8: b"\xff" * 4})  # AU's own mark for an unknown size
-    if (layout := _LAYOUTS.get(head[:4])) is None:
+    if (layout := LAYOUTS.get(head[:4])) is None:
         return Repair({})
     sizes_64 = None  # RF64 keeps the file's and the audio's size in a chunk of their own
     for name, content, stated in _chunks(source, start + layout.first_chunk, layout):
@@ -96,7 +96,7 @@ def repair(media: Media) -> Repair:
 
 
 def _repair_sizes(
-    media: Media, layout: _Layout, content: int, stated: int, sizes_64: int | None
+    media: Media, layout: Layout, content: int, stated: int, sizes_64: int | None
 ) -> Repair:
     source, start = media.source, media.start
     empty, unknown = stated <= layout.preamble, stated >= 1 << 62
