@@ -34,7 +34,7 @@ FUNCTIONS = {
     "evaluate": "reference, estimate, *, skip=5.0",
     "conceal": "source, lost, method='beat', *, beats=None, omitted=False",
     "export": "results, format",
-    "write_tag": "path, result, *, force=False",
+    "write_tag": "path, result, *, force=False, serato=False",
     "read_tag": "source",
     "Tracker": "detector='tbd', sample_rate=None",
     "mp3.info": "source",

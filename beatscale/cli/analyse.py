@@ -18,7 +18,7 @@ EXAMPLES = """\
 commands, each with its own --help:
   scan      analyse whole folders on all cores, into a file that a later scan resumes
   export    turn a scan's file into another format
-  tag       write the tempo and the beats into ID3 tags
+  tag       write the tempo and the beats into the files' tags
   eval      score beats against annotations
   plot      draw beat strength, beats, bars and tempo
   click     write the music with a click on each beat

@@ -6,22 +6,20 @@ import argparse
 import contextlib
 import itertools
 import os
-import sqlite3
 import sys
 from pathlib import Path
 from typing import IO, Any
 
-from tqdm import tqdm
-
 from ..batch import check_detect_options, check_workers, detect_many
 from ..core.options import number
-from ..errors import BeatscaleError, printable
+from ..errors import printable
 from ..result import Result
-from ..scan.catalogue import Catalogue
+from ..scan.catalogue import Catalogue, open_catalogue
 from ..scan.cluster import TIMEOUT_SECONDS, ClusterError, connect
 from ..scan.journal import resume
 from ..scan.lines import make_line
 from .common import add_detect_options, complain, detect_options, import_extra
+from .progress import progress_bar
 
 EXAMPLES = """\
 examples:
@@ -33,7 +31,6 @@ exit status: 0 all files were analysed, 1 some were not, 2 wrong usage"""
 
 _TIMEOUT_RANGE = (0.1, 7 * 24 * 3600)  # seconds; workers can wait for days in a batch queue
 _SUFFIXES_SHOWN = 20  # in the summary; a collection has about ten kinds of other file
-_RATE_SMOOTHING = 0.05  # the weight of the newest step in the rate shown; files differ in length
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -81,8 +78,7 @@ def _scan(
             connect(distributed, arguments.scheduler, arguments.cluster_timeout)
         )
         workers = arguments.workers or max(executor.threads(), workers)
-    catalogue = stack.enter_context(contextlib.closing(Catalogue()))
-    catalogue.walk(arguments.roots)
+    catalogue = stack.enter_context(open_catalogue(arguments.roots))
     name = None if arguments.output == "-" else arguments.output
     out, failures = sys.stdout.buffer, 0
     if name is not None:
@@ -98,9 +94,7 @@ def _scan(
         ((entry, outcome) for (_, outcome), entry in zip(found, entries, strict=True)),
     )
     hidden, unseen = not sys.stderr.isatty() or out.isatty(), 0
-    with tqdm(
-        total=done + waiting, initial=done, unit="file", smoothing=_RATE_SMOOTHING, disable=hidden
-    ) as bar:
+    with progress_bar(done, waiting, hidden) as bar:
         for entry, outcome in outcomes:
             if isinstance(outcome, ClusterError):
                 raise outcome
@@ -129,10 +123,5 @@ def run(arguments: argparse.Namespace) -> bool:
     number("--cluster-timeout", arguments.cluster_timeout, *_TIMEOUT_RANGE)
     for root in arguments.roots:
         Path(root).stat()  # a mistyped folder is no line of the scan
-    try:
-        with contextlib.ExitStack() as stack:
-            return _scan(arguments, options, stack)
-    except sqlite3.Error as error:
-        raise BeatscaleError(
-            f"cannot keep the list of files in the temporary folder: {error}"
-        ) from None
+    with contextlib.ExitStack() as stack:
+        return _scan(arguments, options, stack)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import sqlite3
 import stat
@@ -9,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import describe, printable
+from ..errors import BeatscaleError, describe, printable
 from ..media.atomic import PREFIX
 from .selection import has_audio_suffix, holds_only_audio
 
@@ -121,6 +122,10 @@ class Catalogue:
             self._db.execute("SELECT count(*) FROM files WHERE done = ?", (done,)).fetchone()[0]
         )
 
+    def count_waiting(self) -> int:
+        query = "SELECT count(*) FROM files WHERE NOT done AND error IS NULL"
+        return int(self._db.execute(query).fetchone()[0])
+
     def passed_over(self, most: int) -> tuple[int, dict[str, int]]:
         """The number of files that were not taken: in all, and for the commonest suffixes."""
         (total,) = self._db.execute("SELECT total(files) FROM passed_over").fetchone()
@@ -134,3 +139,15 @@ class Catalogue:
 
     def unreadable(self) -> Iterator[Entry]:
         return self._entries("error IS NOT NULL")
+
+
+@contextlib.contextmanager
+def open_catalogue(roots: Iterable[str]) -> Iterator[Catalogue]:
+    try:
+        with contextlib.closing(Catalogue()) as catalogue:
+            catalogue.walk(roots)
+            yield catalogue
+    except sqlite3.Error as error:
+        raise BeatscaleError(
+            f"cannot keep the list of files in the temporary folder: {error}"
+        ) from None

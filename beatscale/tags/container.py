@@ -2,32 +2,72 @@
 
 from __future__ import annotations
 
-from typing import Protocol, TypeAlias
+import enum
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import NamedTuple, Protocol, TypeAlias
 
-# A new file is described as a list of these: new bytes, or the offsets of bytes of the old file.
+# Some bytes, or the offsets at which they lie in a file.
 Piece: TypeAlias = bytes | range
 
-UNREADABLE = "(unreadable)"  # stands for a BPM that is encrypted or damaged
+UNREADABLE = b"(unreadable)"  # stands for a value that is encrypted or damaged
+_NO_BPM = re.compile(rb"[0.,/\s]*")
+
+
+class Key(enum.Enum):
+    """The fields that we write."""
+
+    BPM = enum.auto()  # text, in UTF-8
+    GRID = enum.auto()  # Serato's BeatGrid, without its wrapping
+    RESULT = enum.auto()  # our payload
+
+
+Changes: TypeAlias = Mapping[Key, bytes | None]  # None removes the field
+
+
+class Edit(NamedTuple):
+    """These bytes take the place of a span of the file. All that no edit names is copied."""
+
+    start: int
+    end: int
+    data: bytes
 
 
 class TagError(Exception):
     """Why a tag cannot be read or rewritten. The message follows the file's name."""
 
 
+class OtherFormat(TagError):
+    """The file may be sound, but is of a format that we do not write to."""
+
+    def __init__(self, format: str) -> None:
+        formats = "MP3, FLAC, M4A, Ogg Vorbis, Opus, AIFF and WAV"
+        super().__init__(f"is {format}, and only {formats} files can be tagged")
+
+
 class Tags(Protocol):
     """The tags of one open file."""
 
-    def payload(self) -> bytes | None:
-        """What we stored."""
+    bpm_name: str  # of the field, for people
+    bpm_decimals: int
+    holds_grid: bool  # whether DJ programs look for Serato's BeatGrid in this format
 
-    def bpm(self) -> str | None:
-        """The text of the BPM field; None if that is missing, empty or zero."""
+    def values(self, key: Key) -> Iterable[bytes]:
+        """What each field for this key says, the one that players prefer first."""
 
-    def audio_stamp(self) -> str:
-        """Changes with the audio, and not with any tag. A FormatError if there is no such audio."""
+    def audio_stamps(self) -> Iterator[str]:
+        """Words that change with the audio, the quickest to work out first.
 
-    def edited(self, payload: bytes, bpm: str | None) -> list[Piece]:
-        """The file with this payload, and this BPM. No pieces if that is the file as it is."""
+        No change to a tag changes all of them. A FormatError if there is no such audio.
+        """
 
-    def foreign(self, with_bpm: bool) -> list[bytes]:
-        """The parts that `edited` writes out again although they are not ours, in their order."""
+    def edits(self, changes: Changes) -> list[Edit]:
+        """What makes these changes to the file; no edits if it is to stay as it is."""
+
+    def foreign(self, changed: Collection[Key]) -> Iterable[Piece]:
+        """All that must outlast a change to these fields, the audio too, in its order."""
+
+
+def is_bpm(text: bytes) -> bool:
+    """Taggers leave an empty field, or a zero, where they know no tempo."""
+    return not _NO_BPM.fullmatch(text)

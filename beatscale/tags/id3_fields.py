@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from .id3v2 import Frame, Tag
@@ -11,6 +13,7 @@ _ID3V1_GENRES = 192  # with Winamp's additions; 255 means none
 _LATIN_1, _UTF_16 = b"\0", b"\1"
 _ENCODINGS = {_LATIN_1: "latin-1", _UTF_16: "utf-16", b"\2": "utf-16-be", b"\3": "utf-8"}
 _HEAD_BYTES = 1024  # of a frame: enough for a BPM, or for the names that open an object
+MAX_TEXT_BYTES = 1 << 16  # of a text that is copied from one kind of tag to another
 
 
 class Field(NamedTuple):
@@ -26,33 +29,82 @@ class Field(NamedTuple):
 
 BPM = Field(b"TBP", b"TBPM", b"TBPM")
 OBJECT = Field(b"GEO", b"GEOB", b"GEOB")
-_COMMENT = Field(b"COM", b"COMM", b"COMM")
+TITLE = Field(b"TT2", b"TIT2", b"TIT2")
+ARTIST = Field(b"TP1", b"TPE1", b"TPE1")
+ALBUM = Field(b"TAL", b"TALB", b"TALB")
+DATE = Field(b"TYE", b"TYER", b"TDRC")
+COMMENT = Field(b"COM", b"COMM", b"COMM")
+TRACK = Field(b"TRK", b"TRCK", b"TRCK")
+GENRE = Field(b"TCO", b"TCON", b"TCON")
 _LYRICS = Field(b"ULT", b"USLT", b"USLT")
-_TRACK = Field(b"TRK", b"TRCK", b"TRCK")
-_GENRE = Field(b"TCO", b"TCON", b"TCON")
+_USER_TEXT = Field(b"TXX", b"TXXX", b"TXXX")
 _ID3V1_TEXTS = {
-    Field(b"TT2", b"TIT2", b"TIT2"): slice(3, 33),
-    Field(b"TP1", b"TPE1", b"TPE1"): slice(33, 63),
-    Field(b"TAL", b"TALB", b"TALB"): slice(63, 93),
-    Field(b"TYE", b"TYER", b"TDRC"): slice(93, 97),
-    _COMMENT: slice(97, 127),
+    TITLE: slice(3, 33),
+    ARTIST: slice(33, 63),
+    ALBUM: slice(63, 93),
+    DATE: slice(93, 97),
+    COMMENT: slice(97, 127),
 }
+# The texts that players show, and their names as Vorbis comments.
+COMMENT_NAMES = {
+    TITLE: "TITLE",
+    ARTIST: "ARTIST",
+    ALBUM: "ALBUM",
+    DATE: "DATE",
+    COMMENT: "COMMENT",
+    TRACK: "TRACKNUMBER",
+    GENRE: "GENRE",
+    BPM: "BPM",
+    Field(b"TP2", b"TPE2", b"TPE2"): "ALBUMARTIST",
+    Field(b"TCM", b"TCOM", b"TCOM"): "COMPOSER",
+    Field(b"TPA", b"TPOS", b"TPOS"): "DISCNUMBER",
+    Field(b"TT1", b"TIT1", b"TIT1"): "GROUPING",
+    Field(b"TKE", b"TKEY", b"TKEY"): "INITIALKEY",
+}
+_COMMENT_NAME = re.compile(r"[ -<>-}]+")
+
+
+def _values(tag: Tag, frame: Frame, limit: int) -> list[str] | None:
+    content = tag.content(frame, limit)
+    if content is None or (content and content[:1] not in _ENCODINGS):
+        return None
+    text = content[4:] if frame.name in COMMENT else content[1:]  # after its language
+    decoded = text.decode(_ENCODINGS.get(content[:1], "latin-1"), "ignore")
+    return decoded.replace("\ufeff", "").split("\0")
 
 
 def text_of(tag: Tag, frame: Frame) -> str | None:
     """The start of a text frame, with "/" between its values; None if it cannot be read."""
-    content = tag.content(frame, _HEAD_BYTES)
-    if content is None or (content and content[:1] not in _ENCODINGS):
-        return None
-    text = content[1:].decode(_ENCODINGS.get(content[:1], "latin-1"), "ignore")
-    return "/".join(filter(None, text.replace("\ufeff", "").split("\0")))
+    values = _values(tag, frame, _HEAD_BYTES)
+    return None if values is None else "/".join(filter(None, values))
+
+
+def _texts(tags: list[Tag], field: Field) -> Iterator[list[str]]:
+    frames = ((tag, frame) for tag in tags for frame in tag.frames if frame.name in field)
+    return filter(None, (_values(tag, frame, MAX_TEXT_BYTES) for tag, frame in frames))
+
+
+def song_texts(tags: list[Tag]) -> dict[Field, str]:
+    """Those of COMMENT_NAMES. A comment with a description is a program's, and is left out."""
+    found = {}
+    for field in COMMENT_NAMES:
+        shown = (values for values in _texts(tags, field) if field != COMMENT or not values[0])
+        if text := "/".join(filter(None, next(shown, []))):
+            found[field] = text
+    return found
+
+
+def user_texts(tags: list[Tag]) -> list[tuple[str, str]]:
+    """The texts with names of their own, such as ReplayGain's, that suit a Vorbis comment."""
+    named = ((name, "/".join(filter(None, rest))) for name, *rest in _texts(tags, _USER_TEXT))
+    return [(name, text) for name, text in named if text and _COMMENT_NAME.fullmatch(name)]
 
 
 def text_frame(tag: Tag, field: Field, text: str) -> Frame:
-    values = ["", text] if field == _COMMENT else [text]  # a comment opens with a description
+    values = ["", text] if field == COMMENT else [text]  # a comment opens with a description
     narrow = max(map(ord, text)) <= 0xFF
     encoding = _LATIN_1 if narrow else _UTF_16
-    language = b"XXX" if field == _COMMENT else b""  # the standard's word for "unknown"
+    language = b"XXX" if field == COMMENT else b""  # the standard's word for "unknown"
     data = b"".join(f"{value}\0".encode(_ENCODINGS[encoding]) for value in values)
     return tag.new_frame(field.name_in(tag), encoding + language + data)
 
@@ -65,15 +117,16 @@ def _split_text(data: bytes, encoding: str) -> tuple[str, bytes]:
     return data[:end].decode(encoding, "replace"), data[end + step :]
 
 
-def object_start(tag: Tag, frame: Frame, mime: str, description: str) -> int | None:
-    """If the frame is an object of this type and description: the offset of its data."""
+def object_start(tag: Tag, frame: Frame, mime: str | None, description: str) -> int | None:
+    """If the frame is an object of this description, and any type given: the offset of its data."""
     content = tag.content(frame, _HEAD_BYTES) if frame.name in OBJECT else None
     if not content or not (encoding := _ENCODINGS.get(content[:1])):
         return None
     its_mime, rest = _split_text(content[1:], "latin-1")
     _file_name, rest = _split_text(rest, encoding)
     its_description, rest = _split_text(rest, encoding)
-    return len(content) - len(rest) if (its_mime, its_description) == (mime, description) else None
+    matches = its_description == description and mime in (None, its_mime)
+    return len(content) - len(rest) if matches else None
 
 
 def object_frame(tag: Tag, mime: str, description: str, data: bytes) -> Frame:
@@ -84,14 +137,14 @@ def object_frame(tag: Tag, mime: str, description: str, data: bytes) -> Frame:
 def describes_the_song(tag: Tag) -> bool:
     """Whether the tag has any text but a BPM. FFmpeg reads ID3v1 only where it finds no text."""
     return any(
-        frame.name in _COMMENT + _LYRICS
+        frame.name in COMMENT + _LYRICS
         or (frame.name.startswith(b"T") and frame.name not in BPM and text_of(tag, frame))
         for frame in tag.frames
     )
 
 
-def _id3v1_text(data: bytes) -> str:
-    """Latin-1 by the standard, but some taggers write UTF-8, which FFmpeg shows as such."""
+def plain_text(data: bytes) -> str:
+    """The text of ID3v1 or a chunk. It should be Latin-1, but some taggers write UTF-8."""
     data = data.partition(b"\0")[0].rstrip(b" ")
     try:
         return data.decode()
@@ -99,11 +152,11 @@ def _id3v1_text(data: bytes) -> str:
         return data.decode("latin-1")
 
 
-def frames_from_id3v1(tag: Tag, id3v1: bytes) -> list[Frame]:
-    texts = {field: _id3v1_text(id3v1[place]) for field, place in _ID3V1_TEXTS.items()}
+def id3v1_texts(id3v1: bytes) -> dict[Field, str]:
+    texts = {field: plain_text(id3v1[place]) for field, place in _ID3V1_TEXTS.items()}
     comment_end, track, genre = id3v1[-3:]
     if track and not comment_end:  # version 1.1
-        texts[_TRACK] = str(track)
+        texts[TRACK] = str(track)
     if genre < _ID3V1_GENRES:
-        texts[_GENRE] = f"({genre})"
-    return [text_frame(tag, field, text) for field, text in texts.items() if text]
+        texts[GENRE] = f"({genre})"
+    return {field: text for field, text in texts.items() if text}

@@ -7,35 +7,41 @@ from __future__ import annotations
 
 import json
 import zlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..media.source import Source
 from ..result import Result
 
 TAG_VERSION = 2
 # These two are part of the format: other values would make every stored stamp stale.
-_STAMP_BLOCKS = 64  # one for every four seconds of a song
-_STAMP_BLOCK_BYTES = 2048  # a few coded frames
+STAMP_BLOCKS = 64  # one for every four seconds of a song
+STAMP_BLOCK_BYTES = 2048  # a few coded frames
 
 
 class Payload(NamedTuple):
     result: Result
-    audio: str | None  # the stamp of the audio that the result describes; version 1 has none
+    audio: str | None  # the stamps of the audio that it describes, with spaces; not in version 1
     own_bpm: str | None  # the text of the BPM field, if it was we who wrote it
+    options: dict[str, Any]  # of `detect`, that the command was given to shape the result
+
+
+def stamp_offsets(start: int, size: int) -> list[int]:
+    """Where the blocks start that stand for a span, from its first byte to its last."""
+    last_block = max(size - STAMP_BLOCK_BYTES, 0)
+    return [start + last_block * number // (STAMP_BLOCKS - 1) for number in range(STAMP_BLOCKS)]
 
 
 def stamp(source: Source, start: int, end: int) -> str:
-    """The length of a span, and a checksum of blocks from its first byte to its last."""
+    """The length of a span, and a checksum of those blocks."""
     size, checksum = end - start, 0
-    last_block = max(size - _STAMP_BLOCK_BYTES, 0)
-    for number in range(_STAMP_BLOCKS):
-        offset = start + last_block * number // (_STAMP_BLOCKS - 1)
-        checksum = zlib.crc32(source.read(offset, min(size, _STAMP_BLOCK_BYTES)), checksum)
+    for offset in stamp_offsets(start, size):
+        checksum = zlib.crc32(source.read(offset, min(size, STAMP_BLOCK_BYTES)), checksum)
     return f"{size}:{checksum:08x}"
 
 
 def encode(payload: Payload) -> bytes:
-    more = {"tag_version": TAG_VERSION, "audio": payload.audio, "own_bpm": payload.own_bpm}
+    more: dict[str, Any] = {"tag_version": TAG_VERSION, "audio": payload.audio}
+    more |= {"own_bpm": payload.own_bpm} | ({"options": payload.options} if payload.options else {})
     return json.dumps(payload.result.to_dict() | more, separators=(",", ":")).encode()
 
 
@@ -48,4 +54,11 @@ def decode(data: bytes) -> Payload:
     version = fields.get("tag_version", 1) if isinstance(fields, dict) else 1
     if version not in range(1, TAG_VERSION + 1):
         raise ValueError(f"tag version {version!a} needs a newer beatscale")
-    return Payload(Result.from_dict(fields), fields.get("audio"), fields.get("own_bpm"))
+    result, audio, options = (
+        Result.from_dict(fields),
+        fields.get("audio"),
+        fields.get("options", {}),
+    )
+    if not isinstance(audio, str | None) or not isinstance(options, dict):
+        raise ValueError("its audio or its options are of the wrong type")
+    return Payload(result, audio, fields.get("own_bpm"), options)

@@ -1,17 +1,19 @@
-"""Write a file anew from pieces, and let it replace the old one only once it has been checked."""
+"""Write a file anew with some edits, and let it replace the old one only once it is checked."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+import zlib
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from ..media.atomic import replacing
 from ..media.source import Source, open_source
-from .container import Piece, TagError
+from .container import Edit, Piece, TagError
 
 _CHUNK_BYTES = 1 << 20  # copied at a time
+UNSOUND = "its tag cannot be rewritten without changing what else it holds"
 
 
 def file_state(path: str | os.PathLike[Any]) -> tuple[int, ...]:
@@ -20,13 +22,32 @@ def file_state(path: str | os.PathLike[Any]) -> tuple[int, ...]:
     return status.st_ino, status.st_size, status.st_mtime_ns
 
 
-def _chunks(old: Source, pieces: list[Piece]) -> Iterator[bytes]:
+def _read(source: Source, span: range) -> Iterator[bytes]:
+    for offset in span[::_CHUNK_BYTES]:
+        yield source.peek(offset, min(_CHUNK_BYTES, span.stop - offset))
+
+
+def digests(source: Source, pieces: Iterable[Piece]) -> Iterator[bytes | tuple[int, int]]:
+    """Values by which the pieces can be compared with another file's, in little memory."""
     for piece in pieces:
         if isinstance(piece, bytes):
             yield piece
-        else:
-            for offset in piece[::_CHUNK_BYTES]:
-                yield old.peek(offset, min(_CHUNK_BYTES, piece.stop - offset))
+            continue
+        checksum = 0
+        for chunk in _read(source, piece):
+            checksum = zlib.crc32(chunk, checksum)
+        yield len(piece), checksum
+
+
+def _chunks(old: Source, edits: list[Edit]) -> Iterator[bytes]:
+    position = 0
+    for edit in sorted(edits, key=lambda edit: edit[:2]):
+        if edit.start < position:
+            raise TagError(UNSOUND)
+        yield from _read(old, range(position, edit.start))
+        yield edit.data
+        position = edit.end
+    yield from _read(old, range(position, old.size))
 
 
 def _consists_of(new: Source, chunks: Iterator[bytes]) -> bool:
@@ -41,17 +62,17 @@ def _consists_of(new: Source, chunks: Iterator[bytes]) -> bool:
 def rewrite(
     path: str | os.PathLike[Any],
     state: tuple[int, ...],
-    pieces: list[Piece],
+    edits: list[Edit],
     is_sound: Callable[[Source], bool],
 ) -> None:
-    """`state` is from before the pieces were worked out. `is_sound` judges the new file."""
+    """`state` is from before the edits were worked out. `is_sound` judges the new file."""
     with replacing(os.fsdecode(path), exact=True) as out, open_source(path) as old:
-        out.writelines(_chunks(old, pieces))
+        out.writelines(_chunks(old, edits))
         out.flush()
         with open_source(out.name) as new:
             new.name = old.name
-            sound = _consists_of(new, _chunks(old, pieces)) and is_sound(new)
+            sound = _consists_of(new, _chunks(old, edits)) and is_sound(new)
         if file_state(path) != state:
             raise TagError("another program changed it in the meantime")
         if not sound:
-            raise TagError("its tag cannot be rewritten without changing what else it holds")
+            raise TagError(UNSOUND)

@@ -10,7 +10,7 @@ from mutagen import id3
 
 from beatscale import FormatError, read_tag, write_tag
 
-from ..support.frames import apev2, id3v1, id3v2, junk, lyrics3, patch, riff, syncsafe
+from ..support.frames import apev2, id3v1, id3v2, junk, lyrics3, patch, syncsafe
 from .id3 import (
     AUDIO,
     EXTENDED,
@@ -153,8 +153,8 @@ def test_our_frame_is_known_however_another_tagger_stores_it(version, flags, wra
 
 RESTRICTED = b"\0\0\0\x08\x01\x10\x01\xc0"  # an extended header: at most 32 frames and 4 KiB
 REFUSED = {
-    "is WAV": riff(AUDIO),
-    "is FLAC": b"fLaC" + bytes(99),
+    "is CAF": b"caff" + bytes(99),
+    "FLAC metadata is damaged": b"fLaC" + bytes(99),
     "states a wrong size": id3v2(size_error=900) + AUDIO,
     "a wrong size": id3v2(b"x" * 99, size_error=-9) + AUDIO,
     "wrong size": patch(tag(4, TITLE), 5, bytes([FOOTER])) + AUDIO,
