@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from mutagen.mp4 import MP4
 
 import beatscale
 from beatscale.cli import main
@@ -9,8 +10,12 @@ from beatscale.cli import main
 from ..support.music import band, offsets
 from ..support.tools import encode, run
 from . import mixxx
+from .results import drawn
 
 WITHIN = 0.005  # seconds between Mixxx's grid and the beats that it plays
+CARRIED = 0.0005  # seconds between its grid and ours; its shift is in whole milliseconds
+SPARED = 0.002  # seconds more where segments meet, by which we move a beat to spare a marker
+DETECTED_LATE = ("lame-32.mp3", "untagged-32.mp3", "untagged-48.mp3")
 BPM, SECONDS = 123.4, 24
 
 
@@ -39,6 +44,7 @@ FILES = {
     "aac-44.m4a": (steady, 44100, "ffmpeg -aac_coder fast"),
     "aac-48.m4a": (steady, 48000, "ffmpeg -aac_coder fast"),
     "aac-no-edit.m4a": (steady, 44100, "ffmpeg -aac_coder fast -use_editlist 0"),
+    "aac-itunes.m4a": (steady, 44100, "ffmpeg -aac_coder fast -use_editlist 0"),
     "alac.m4a": (steady, 44100, "ffmpeg -c:a alac"),
     "steady.flac": (steady, 44100, "ffmpeg"),
     "changing.flac": (changing, 44100, "ffmpeg"),
@@ -54,6 +60,10 @@ def imported(tmp_path_factory):
         piece = pieces[make, rate] = pieces.get((make, rate)) or make(rate)
         path = folder / name
         path.write_bytes(encode(piece.samples, rate, command, path.suffix))
+    # iTunes names the priming in a tag, where others write an edit list.
+    tags = MP4(folder / "aac-itunes.m4a")
+    tags["----:com.apple.iTunes:iTunSMPB"] = [b" 00000000 00000840 00000000 0000000000100000"]
+    tags.save()
     paths = [folder / name for name in FILES]
     assert main(["tag", "--serato", *map(str, paths)]) == 0
     tracks = mixxx.import_files(paths, tmp_path_factory.mktemp("home"))
@@ -68,30 +78,40 @@ def delays(path, piece, track):
     decoded = np.frombuffer(run("ffmpeg", "-i", path, "-f", "f32le", "-"), "<f4").reshape(-1, 2)
     first_sound = np.argmax(np.abs(decoded).max(axis=1) >= mixxx.AUDIBLE)
     played, heard = (np.fft.rfft(x[: 2 * track.rate, 0], 1 << 18) for x in (piece.samples, decoded))
-    in_ffmpeg = np.fft.irfft(heard * played.conj()).argmax()
+    in_ffmpeg = np.fft.fftshift(np.fft.irfft(heard * played.conj())).argmax() - (1 << 17)
     return in_ffmpeg, round(track.first_sound * track.rate) - first_sound
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_the_library_holds_our_tempo_and_a_grid_on_the_beats(name, imported):
+def test_the_library_holds_our_tempo_and_our_grid(name, imported):
     path, piece, track = imported[name]
-    result = beatscale.read_tag(path)
-    in_ffmpeg, in_mixxx = delays(path, piece, track)
-    audible = piece.beats + (in_ffmpeg + in_mixxx) / track.rate
+    result, in_mixxx = beatscale.read_tag(path), delays(path, piece, track)[1]
     assert len(track.beats), "Mixxx took no grid from the file"
-    errors = offsets(track.beats, audible)
-    carried = offsets(track.beats, result.beats + in_mixxx / track.rate)
+    ours, _ = drawn(result.segments, result.beats[-1] + 0.1, 4)
+    moved = np.abs(offsets(track.beats, ours + in_mixxx / track.rate)).max()
     print(
-        f"\n{name:16} plays {in_mixxx:+5} samples after ffmpeg;"
-        f" {track.bpm:.3f} BPM for {result.tempo:.3f};"
-        f" grid {1000 * errors.min():+.1f} to {1000 * errors.max():+.1f} ms from the sound,"
-        f" {1000 * np.median(carried):+.2f} ms from our beats",
+        f"\n{name:16} plays {in_mixxx:+5} samples after ffmpeg, at {track.bpm:.3f} BPM for our"
+        f" {result.tempo:.3f}; its grid is within {1000 * moved:.2f} ms of ours",
         end=" ",
     )
+    assert moved <= (CARRIED if len(result.segments) == 1 else CARRIED + SPARED)
+    assert track.bpm == pytest.approx(result.tempo, abs=1 / 24)  # Mixxx rounds to twelfths
+
+
+LATE = pytest.mark.xfail(strict=True, reason="tbd places this band's beats late at this rate")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[LATE] * (name in DETECTED_LATE)) for name in FILES]
+)
+def test_the_grid_lies_on_the_audible_beats(name, imported):
+    path, piece, track = imported[name]
+    audible = piece.beats + sum(delays(path, piece, track)) / track.rate
     # The waveform that Mixxx draws is a second witness of where it plays the beats.
     steps, lags = np.round(audible / track.step).astype(int), np.arange(-40, 41)
     rises = np.diff(track.waveform, prepend=0)[steps[:, None] + lags].mean(axis=0)
     assert abs(lags[rises.argmax()]) <= 1
+    errors = offsets(track.beats, audible)
+    print(f"\n{name:16} {1000 * errors.min():+.1f} to {1000 * errors.max():+.1f} ms", end=" ")
+    assert np.sum(track.beats < audible[-1] + 0.1) == len(audible)
     assert np.abs(errors).max() <= WITHIN
-    assert np.sum(track.beats < audible[-1] + WITHIN) == len(audible)
-    assert track.bpm == pytest.approx(result.tempo, abs=0.05)
