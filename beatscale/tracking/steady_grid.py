@@ -30,16 +30,19 @@ _RULES = {
     # Whether a passage has a pulse of its own. The first of these that applies decides.
     # 1. No, if it has only slight evidence. So little also puts no stretch on the line.
     "slight_evidence": 3.0,  # less than a bar
-    # 2. Yes, if it has more evidence than the line so far. Where the line ends, this share will do.
+    # 2. No, if it only sways about the line, as players to a metronome do.
+    "sway": 0.04,  # seconds, as a root mean square, ...
+    "sway_share": 0.15,  # ... and periods: half of what beats at any phase would give
+    # 3. Yes, if it has more evidence than the line so far. Where the line ends, this share will do.
     "outweighing_end": 0.6,
-    # 3. No, if it is vague, and either lacks ample evidence or wanders.
+    # 4. No, if it is vague, and either lacks ample evidence or wanders.
     "vague": 0.75,  # clarity
     "ample_evidence": 14.0,  # nearly four bars
     "wandering": 0.03,  # the intervals' mean distance from their median, as a share of it
-    # 4. Yes, if it has another tempo, and either the line never returns or it is clear and ample.
+    # 5. Yes, if it has another tempo, and either the line never returns or it is clear and ample.
     "other_tempo": 0.02,  # the share by which its median interval differs: one lapse
     "clear": 0.9,  # clarity
-    # 5. Yes, unless it keeps to a subdivision of the line, as off-beats and cross rhythms do.
+    # 6. Yes, unless it keeps to a subdivision of the line, as off-beats and cross rhythms do.
     "finest_subdivision": 4,  # parts of a beat; with more, any beat would be near one
     "aligned_share": 0.6,  # of its evidence; 1 is exactly on the subdivision, and 0 is chance
 }

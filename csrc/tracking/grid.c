@@ -92,9 +92,10 @@ static bool is_straight(bs_beats beats, const bs_grid_rules *rules) {
         slide(&earlier, middle, one_beat(beats, line, i - 2 * rules->run_beats, limit));
         double marks = earlier.marks + later.marks + doubt;
         if (fabs(earlier.residuals + later.residuals) > rules->tolerance * marks) return false;
-        double step =
-            later.residuals / (later.marks + doubt) - earlier.residuals / (earlier.marks + doubt);
-        if (fabs(step) > rules->largest_step) return false;
+        /* The two means are brought to one denominator, which spares the divisions. */
+        double before = earlier.marks + doubt, after = later.marks + doubt;
+        double step = later.residuals * before - earlier.residuals * after;
+        if (fabs(step) > rules->largest_step * before * after) return false;
     }
     return true;
 }

@@ -95,11 +95,21 @@ static bool on_subdivisions(const follower *f, ptrdiff_t first, ptrdiff_t stop, 
     return false;
 }
 
+/* The root mean square of the beats' distances from the line, in seconds. */
+static double sway(const follower *f, ptrdiff_t first, ptrdiff_t stop, double evidence) {
+    double squares = 0;
+    for (ptrdiff_t i = first; i < stop; i++)
+        squares += f->beats->marks[i] * seconds_off(f, i) * seconds_off(f, i);
+    return sqrt(squares / evidence);
+}
+
 /* Whether a passage off the line must keep its beats. It is `enclosed` if the line returns. */
 static bool has_own_pulse(const follower *f, ptrdiff_t first, ptrdiff_t stop, bool enclosed) {
     const bs_steady_rules *rules = f->rules;
     double evidence = evidence_of(f, first, stop), wandering;
     if (evidence < rules->slight_evidence || stop - first < 2) return false;
+    double widest = BS_MIN(rules->sway, rules->sway_share * f->line.period);
+    if (sway(f, first, stop, evidence) < widest) return false;
     if (evidence > f->evidence * (enclosed ? 1 : rules->outweighing_end)) return true;
 
     double interval = median_interval(f, first, stop, &wandering);
