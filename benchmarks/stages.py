@@ -15,6 +15,7 @@ from beatscale.core.options import Options
 from beatscale.detectors import DETECTORS, learned
 from beatscale.features.bands import TOP_HERTZ
 from beatscale.tracking import settings
+from beatscale.tracking.reading import find_beats, read_music
 
 from .common import seconds
 
@@ -26,7 +27,7 @@ READER = {
 }
 STAGES = [
     "reading, sync", "side information", "Huffman, requantisation", "synthesis", "bands", "network",
-    "inducer", "bars, result", "other Python",
+    "inducer", "level, bars, result", "other Python",
 ]  # fmt: skip
 
 
@@ -53,16 +54,16 @@ def breakdown(song: Path, detector: str, repeats: int) -> dict[str, float]:
 
         features, fit = read_rows(), settings.load(detector)
         strength = learned.find_strength(features, detector)
-        beats = learned.find_beats(strength, features.duration, options, fit)
         jobs["network"] = lambda: learned.find_strength(features, detector)
-        jobs["inducer"] = lambda: learned.find_beats(strength, features.duration, options, fit)
-        jobs["bars, result"] = lambda: learned.describe(
-            features, detector, strength, beats, options
+        jobs["inducer"] = lambda: find_beats(strength, features.duration, options, fit)
+        jobs["level, bars, result"] = lambda: learned.describe(
+            features, detector, read_music(strength, features.duration, options, fit), options
         )
         jobs["whole"] = lambda: beatscale.detect(song, detector=detector)
         runs = [{name: seconds(job) for name, job in jobs.items()} for _ in range(repeats)]
     times = {name: statistics.median(run[name] for run in runs) for name in jobs}
     for later, earlier in zip(cumulative[:0:-1], cumulative[-2::-1], strict=True):
         times[later] -= times[earlier]
+    times["level, bars, result"] -= times["inducer"]
     whole = times.pop("whole")
     return {**times, "other Python": whole - sum(times.values())}

@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from beatscale.core.options import Options
-from beatscale.detectors.learned import find_beats
 from beatscale.features.rows import Features
 from beatscale.network.model import Network
 from beatscale.tracking.bars import place_bars
+from beatscale.tracking.reading import find_beats
 from beatscale.tracking.settings import Settings
 from beatscale.tracking.strength import Strength, measure_strength, probability
 

@@ -17,11 +17,10 @@ from ..network import model
 from ..result import Result
 from ..tracking import confidence, settings
 from ..tracking.assembly import assemble, plain_beats
-from ..tracking.bars import Bars, place_bars
+from ..tracking.bars import Bars
 from ..tracking.grid import Beats
-from ..tracking.inducer import induce_beats
-from ..tracking.onsets import strength_peaks
-from ..tracking.settings import Settings
+from ..tracking.loop import may_be_loop, read_loop, repeated
+from ..tracking.reading import Reading, read_given_beats, read_music
 from ..tracking.strength import Strength, measure_strength, probability
 from .detector import Cost, Detector, Pipeline
 from .inputs import Input
@@ -43,40 +42,46 @@ def find_strength(features: Features, detector: str) -> Strength:
     return measure_strength(features, model.load(detector))
 
 
-def find_beats(strength: Strength, duration: float, options: Options, fit: Settings) -> Beats:
-    start, stop = options.start, min(options.stop, duration)
-    onsets = strength_peaks(strength, start, stop, fit)
-    beats = induce_beats(onsets, options.min_bpm, options.max_bpm, fit)
-    if start >= stop:
-        return Beats(np.zeros(0), None)
-    return beats._replace(times=beats.times.clip(start, stop))
-
-
 def describe(
-    features: Features, detector: str, strength: Strength, beats: Beats, options: Options
+    features: Features, detector: str, reading: Reading | None, options: Options
 ) -> Result:
-    """Add bars and confidence to the beats."""
-    if beats.grid is None:
-        return assemble(features, detector, options, beats, 0.0)
-    fit, logits = settings.load(detector), strength.peak_logits(beats.times)
-    measures = confidence.beat_measures(beats.times, logits)
-    found, placed = place_bars(logits, options.meter, fit), None
+    """Add the confidences."""
+    if reading is None:
+        return assemble(features, detector, options, Beats(np.zeros(0), None), 0.0)
+    fit, found, placed = settings.load(detector), reading.bars, None
     if found is not None:
-        chance = confidence.chance(fit.bar_confidence, confidence.bar_measures(measures, found))
-        placed = Bars(found.meter, found.positions, chance)
-    chance = confidence.chance(fit.confidence, measures)
-    return assemble(features, detector, options, beats, chance, placed)
+        measures = confidence.bar_measures(reading.measures, found)
+        placed = Bars(found.meter, found.positions, confidence.chance(fit.bar_confidence, measures))
+    chance = confidence.chance(fit.confidence, reading.measures)
+    return assemble(
+        features,
+        detector,
+        options,
+        reading.beats,
+        chance,
+        placed,
+        subdivision=reading.subdivision,
+        warnings=reading.warnings,
+    )
 
 
 def analyse(features: Features, detector: str, options: Options) -> Result:
-    heard = find_strength(features, detector)
-    beats = find_beats(heard, features.duration, options, settings.load(detector))
-    return describe(features, detector, heard, beats, options)
+    fit, reading = settings.load(detector), None
+    if may_be_loop(features, options):
+        played = repeated(features)
+        heard = find_strength(played, detector)
+        reading = read_loop(heard, played.duration, features.duration, options, fit)
+    if reading is None:
+        reading = read_music(find_strength(features, detector), features.duration, options, fit)
+    return describe(features, detector, reading, options)
 
 
 def bars(features: Features, detector: str, beats: Doubles, options: Options) -> Result:
-    heard = find_strength(features, detector)
-    return describe(features, detector, heard, plain_beats(beats), options)
+    heard, given = find_strength(features, detector), plain_beats(beats)
+    if given.grid is None:
+        return assemble(features, detector, options, given, 0.0)
+    reading = read_given_beats(heard, given, options, settings.load(detector))
+    return describe(features, detector, reading, options)
 
 
 def strength(features: Features, detector: str) -> tuple[Doubles, Floats]:

@@ -1,6 +1,6 @@
 """Arrays must be contiguous and of the stated type. A module's `rules` stand at its top."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -13,6 +13,7 @@ _Onsets: TypeAlias = tuple[Doubles, Floats, Ints, Floats | None]
 _Path: TypeAlias = tuple[Ints, Ints, float]
 _Grid: TypeAlias = tuple[Ints, Doubles, Doubles]
 
+ONSET_BANDS: int  # at the start of a row of bands
 LAPSE_BLOCK: int  # the table of edges is a multiple of this wide
 CHANGE_REACH: int  # lapses within which a change of tempo has a cost of its own
 
@@ -71,15 +72,26 @@ def carry_grid(
     times: Doubles, marks: Doubles, grid: _Grid, rules: _Rules
 ) -> tuple[Doubles, Doubles, _Grid]: ...
 def smooth_beats(times: Doubles, marks: Doubles, grid: _Grid, rules: _Rules) -> Doubles: ...
-def downbeat_evidence(logits: Floats, rules: _Rules) -> Doubles: ...
-def best_positions(evidence: Doubles, meter: int, odd_bar_cost: float) -> tuple[Ints, float]:
-    """Maximise the evidence summed over the downbeats, less the cost of each bar cut short."""
+def find_clicks(rows: Bytes, rules: _Rules) -> Ints:
+    """The row at which each click is loudest; none for most music."""
 
-def sum_at_downbeats(values: Doubles, positions: Ints) -> tuple[float, int]:
-    """The sum, and the number of downbeats."""
+def fold_beats(
+    logits: Floats,
+    origin: float,
+    frame_rate: float,
+    rows: Bytes,
+    lead: int,
+    times: Doubles,
+    rules: _Rules,
+) -> tuple[list[float], list[float]]: ...
+def downbeat_evidence(logits: Floats, rules: _Rules) -> tuple[Doubles, float, float]:
+    """Of each beat; its mean; and the sum of the beats' probabilities."""
 
-def sum_of_strength(logits: Floats) -> float:
-    """The sum of the beats' probabilities."""
+def best_bars(
+    evidence: Doubles, mean: float, meters: Sequence[tuple[int, float]], odd_bar_cost: float
+) -> tuple[int, Ints, list[float], float, int]:
+    """Maximise the evidence above `mean` on the downbeats, less the meter's cost and that of each
+    bar cut short. Gives the meter, the positions, and the measures of `bs_bar_measures`."""
 
 def count_stumbles(times: Doubles, share: float) -> int:
     """The intervals that differ from the one before by more than `share` of themselves."""

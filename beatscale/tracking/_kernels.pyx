@@ -6,6 +6,7 @@ one runs.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t
 
 from beatscale.tracking._stages cimport *
@@ -13,6 +14,7 @@ from beatscale.tracking._stages cimport *
 include "_arrays.pxi"
 
 LAPSE_BLOCK, CHANGE_REACH = BS_LAPSE_BLOCK, BS_CHANGE_REACH
+ONSET_BANDS = BS_ONSET_BANDS
 
 cdef enum:
     ONSETS_PER_RELEASE = 1 << 14  # an hour of music; Ctrl-C gets through between two releases
@@ -190,35 +192,57 @@ def smooth_beats(times, marks, grid, bs_smoothing_rules rules):
     return smoothed
 
 
+cdef bs_rows as_rows(rows, int lead) except *:
+    cdef Py_ssize_t count = len(rows), width = rows.shape[1]
+    require(lead >= 0 and (width == BS_BAND_ROW or width == BS_SIDE_ROW))
+    return bs_rows(octets(rows, count * width), count, width, lead)
+
+
+def find_clicks(rows, bs_click_rules rules):
+    cdef bs_rows c_rows = as_rows(rows, 0)
+    require(rules.gap > 0 and rules.glance > 0)
+    peaks = empty(c_rows.count // rules.gap + 1, "int64")
+    return peaks[:bs_find_clicks(&c_rows, &rules, ints(peaks, len(peaks)))]
+
+
+def fold_beats(logits, double origin, double frame_rate, rows, int lead, times,
+               bs_fold_rules rules):
+    cdef bs_strength strength = as_strength(logits, origin, frame_rate)
+    cdef bs_rows c_rows = as_rows(rows, lead)
+    cdef double[BS_FOLD_PARTS] rises, heights
+    require(lead + c_rows.count <= strength.frames and rules.most_beats > 0 and frame_rate > 0)
+    bs_fold_beats(&strength, &c_rows, doubles(times, len(times)), len(times), &rules, rises,
+                  heights)
+    return rises, heights
+
+
 def downbeat_evidence(logits, bs_bar_rules rules):
     cdef Py_ssize_t count = len(logits)
     evidence = empty(count)
-    bs_downbeat_evidence(floats(logits, 2 * count), count, &rules, doubles(evidence, count))
-    return evidence
+    cdef bs_evidence_sums sums = bs_downbeat_evidence(floats(logits, 2 * count), count, &rules,
+                                                      doubles(evidence, count))
+    return evidence, sums.evidence / max(count, 1), sums.strength
 
 
-def best_positions(evidence, int meter, double odd_bar_cost):
+def best_bars(evidence, double mean, meters, double odd_bar_cost):
     cdef Py_ssize_t count = len(evidence)
-    require(2 <= meter <= BS_MAX_METER and count > 0)
-    positions = empty(count, "int64")
-    score = bs_best_positions(doubles(evidence, count), count, meter, odd_bar_cost,
-                              ints(positions, count))
-    return positions, score
-
-
-def sum_at_downbeats(values, positions):
-    cdef Py_ssize_t i, count = len(values), downbeats = 0
-    cdef const double *each = doubles(values, count)
-    cdef const int64_t *places = ints(positions, count)
-    cdef double total = 0
-    for i in range(count):
-        if places[i] == 1:
-            total, downbeats = total + each[i], downbeats + 1
-    return total, downbeats
-
-
-def sum_of_strength(logits):
-    return bs_sum_of_strength(floats(logits, 2 * len(logits)), len(logits))
+    cdef bs_bar_search search = bs_bar_search(doubles(evidence, count), count, mean, odd_bar_cost)
+    require(count > 0 and len(meters) > 0)
+    room, positions = empty(2 * count), empty(count, "int64")
+    cdef double *scores = doubles(room, 2 * count)
+    cdef double *kept = scores + count
+    cdef double score, cost, top = -INFINITY
+    cdef int meter, best = 0
+    for meter, cost in meters:
+        require(2 <= meter <= BS_MAX_METER)
+        score = bs_score_meter(&search, meter, scores) - cost
+        if not best or score > top:
+            best, top, kept, scores = meter, score, scores, kept
+    cdef bs_bar_measures measures
+    bs_trace_bars(&search, best, kept, ints(positions, count))
+    bs_measure_bars(search.evidence, ints(positions, count), count, best, &measures)
+    means = [measures.means[p] for p in range(best)]
+    return best, positions, means, measures.contradiction, measures.odd_bars
 
 
 def count_stumbles(times, double share):

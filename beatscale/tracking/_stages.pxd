@@ -130,7 +130,7 @@ cdef extern from "tracking/steady_grid.h" nogil:
     ctypedef struct bs_steady_rules:
         double near, near_share, reach, growth, tolerance, longest_break, unmarked
         double slight_evidence, ample_evidence, on_line_share, outweighing_end
-        double vague, clear, wandering, other_tempo, aligned_share
+        double vague, clear, wandering, other_tempo, sway, sway_share, aligned_share
         int anchor_beats, finest_subdivision
 
     ctypedef struct bs_fate:
@@ -161,11 +161,48 @@ cdef extern from "tracking/bars.h" nogil:
     enum: BS_MAX_METER
 
     ctypedef struct bs_bar_rules:
-        double prior_beats, prior_downbeats, least_share
+        float prior_beats, prior_downbeats, least_share
 
-    void bs_downbeat_evidence(const float *logits, ptrdiff_t count, const bs_bar_rules *,
-                              double *evidence)
-    double bs_best_positions(const double *evidence, ptrdiff_t count, int meter,
-                             double odd_bar_cost, int64_t *positions)
-    double bs_sum_of_strength(const float *logits, ptrdiff_t count)
+    ctypedef struct bs_evidence_sums:
+        double evidence, strength
+
+    ctypedef struct bs_bar_search:
+        const double *evidence
+        ptrdiff_t count
+        double mean, odd_bar_cost
+
+    ctypedef struct bs_bar_measures:
+        double *means
+        double contradiction
+        ptrdiff_t odd_bars
+
+    bs_evidence_sums bs_downbeat_evidence(const float *logits, ptrdiff_t count,
+                                          const bs_bar_rules *, double *evidence)
+    double bs_score_meter(const bs_bar_search *, int meter, double *scores)
+    void bs_trace_bars(const bs_bar_search *, int meter, const double *scores, int64_t *positions)
+    void bs_measure_bars(const double *evidence, const int64_t *positions, ptrdiff_t count,
+                         int meter, bs_bar_measures *)
     ptrdiff_t bs_count_stumbles(const double *times, ptrdiff_t count, double share)
+
+
+cdef extern from "tracking/fold.h" nogil:
+    enum: BS_FOLD_PARTS, BS_BAND_ROW, BS_SIDE_ROW, BS_ONSET_BANDS
+
+    ctypedef struct bs_rows:
+        const uint8_t *rows
+        ptrdiff_t count
+        int width, lead
+
+    ctypedef struct bs_fold_rules:
+        int most_beats
+        double longest_beat, floor, ceiling
+
+    void bs_fold_beats(const bs_strength *, const bs_rows *, const double *times, ptrdiff_t count,
+                       const bs_fold_rules *, double *rises, double *heights)
+
+
+cdef extern from "tracking/clicks.h" nogil:
+    ctypedef struct bs_click_rules:
+        int contrast, gap, glance, fewest
+
+    ptrdiff_t bs_find_clicks(const bs_rows *, const bs_click_rules *, int64_t *peaks)

@@ -49,6 +49,10 @@ def assemble(
     beats: Beats,
     confidence: float,
     bars: Bars | None = None,
+    *,
+    subdivision: int | None = None,
+    tempo_candidates: tuple[tuple[float, float], ...] = (),
+    warnings: tuple[str, ...] = (),
 ) -> Result:
     positions = np.zeros(len(beats.times), np.int64) if bars is None else bars.positions
     segments = []
@@ -65,5 +69,7 @@ def assemble(
         segments=tuple(segments),
         detector=detector,
         duration=source.duration,
-        warnings=source.warnings,
+        warnings=(*source.warnings, *warnings),
+        subdivision=subdivision,
+        tempo_candidates=tempo_candidates,
     )

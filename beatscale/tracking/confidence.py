@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from ..core.arrays import Doubles, Floats
+from ..core.arrays import Doubles
 from . import _kernels
 from .bars import BarPath
 
@@ -17,17 +17,18 @@ _FEWEST_BEATS, _FEWEST_BARS = 8, 2
 _STUMBLE = 0.04  # the share by which an interval differs from the last: more than players waver
 
 
-def beat_measures(beats: Doubles, logits: Floats) -> list[float]:
-    """A constant, the beats' mean probability, and the root of the share that stumble."""
-    strength = _kernels.sum_of_strength(logits) / max(len(beats), _FEWEST_BEATS)
-    return [1.0, strength, math.sqrt(_kernels.count_stumbles(beats, _STUMBLE) / len(beats))]
+def beat_measures(beats: Doubles, strength: float) -> list[float]:
+    """A constant, the beats' mean probability, and the root of the share that stumble.
+    `strength` is the sum of those probabilities."""
+    mean = strength / max(len(beats), _FEWEST_BEATS)
+    return [1.0, mean, math.sqrt(_kernels.count_stumbles(beats, _STUMBLE) / len(beats))]
 
 
 def bar_measures(of_beats: list[float], bars: BarPath) -> list[float]:
     """A constant, the beats' mean probability, and the downbeats' mean evidence."""
     constant, strength, _ = of_beats
-    evidence, downbeats = _kernels.sum_at_downbeats(bars.evidence, bars.positions)
-    return [constant, strength, evidence / max(downbeats, _FEWEST_BARS)]
+    enough = min(len(bars.positions) / bars.meter / _FEWEST_BARS, 1.0)
+    return [constant, strength, (bars.means[0] - bars.heard.mean) * enough]
 
 
 def chance(coefficients: Sequence[float], measures: list[float]) -> float:

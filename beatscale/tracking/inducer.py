@@ -25,11 +25,11 @@ _NARROWEST = 1.25  # range that is narrowed; a tighter one holds no other metric
 _tempo_range = functools.lru_cache(maxsize=8)(TempoRange)
 
 
-def _induce(onsets: Onsets, tempi: TempoRange) -> Beats:
+def _induce(onsets: Onsets, tempi: TempoRange, near: float | None) -> Beats:
     rates = tempi.rates(onsets)
-    path = best_path(onsets, tempi.costs, rates)
-    lapses_to_retry = tempi.hold_level(onsets, path, rates)
-    if lapses_to_retry is not None:
+    one_level = None if near is None else tempi.near(near) or None
+    path = best_path(onsets, tempi.costs, rates, one_level)
+    if one_level is None and (lapses_to_retry := tempi.hold_level(onsets, path, rates)):
         path = best_path(onsets, tempi.costs, rates, lapses_to_retry)
     if len(path.onsets) < 2:
         return Beats(np.zeros(0), None)
@@ -38,15 +38,17 @@ def _induce(onsets: Onsets, tempi: TempoRange) -> Beats:
     return Beats(smooth_beats(times, marks, grid), grid)
 
 
-def induce_beats(onsets: Onsets, min_bpm: float, max_bpm: float, settings: Settings) -> Beats:
-    """No beats, unless the onsets make two or more."""
+def induce_beats(
+    onsets: Onsets, min_bpm: float, max_bpm: float, settings: Settings, near: float | None = None
+) -> Beats:
+    """No beats, unless the onsets make two or more. `near` is a tempo whose level is to be kept."""
     if len(onsets.times) < 2:
         return Beats(np.zeros(0), None)
-    beats = _induce(onsets, _tempo_range(min_bpm, max_bpm, settings))
+    beats = _induce(onsets, _tempo_range(min_bpm, max_bpm, settings), near)
     if beats.grid is not None and max_bpm > _NARROWEST * min_bpm:
         tempo = beats.grid.tempo
         if tempo > max_bpm * _OUTSIDE:
-            return _induce(onsets, _tempo_range(min_bpm, max_bpm / _NARROWING, settings))
+            return _induce(onsets, _tempo_range(min_bpm, max_bpm / _NARROWING, settings), near)
         if tempo < min_bpm / _OUTSIDE:
-            return _induce(onsets, _tempo_range(min_bpm * _NARROWING, max_bpm, settings))
+            return _induce(onsets, _tempo_range(min_bpm * _NARROWING, max_bpm, settings), near)
     return beats

@@ -43,7 +43,7 @@ def strength_peaks(strength: Strength, start: float, stop: float, settings: Sett
         "latest": stop,
         "slot_frames": TEMPO_FRAMES,
     }
-    logits, tempo, audible, origin = strength
+    logits, tempo, audible, origin, _ = strength
     return Onsets(*_kernels.pick_onsets(logits, origin, FRAME_RATE, audible, rules), tempo)
 
 

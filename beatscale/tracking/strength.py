@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.arrays import Doubles, Floats
+from ..core.arrays import Bytes, Doubles, Floats
 from ..core.grid import FRAME_RATE
 from ..features.rows import Features, silence_level
 from ..network.model import LEAD, Network
@@ -26,6 +26,7 @@ class Strength(NamedTuple):
     tempo: Floats  # logits of [slot, tempo class]; a slot is TEMPO_FRAMES frames
     audible: NDArray[np.bool_]  # [frame]
     origin: float  # seconds at frame 0
+    rows: Bytes  # of the features
 
     def peak_logits(self, times: Doubles) -> Floats:
         """The highest beat and downbeat logit near each time."""
@@ -34,10 +35,10 @@ class Strength(NamedTuple):
 
 
 def measure_strength(features: Features, network: Network) -> Strength:
-    silence = silence_level(features.rows)
-    logits, tempo = network.run(features.rows, silence)
-    audible = _kernels.mark_audible(features.rows, silence, LEAD, _AHEAD_FRAMES, len(logits))
-    return Strength(logits, tempo, audible, features.origin - LEAD / FRAME_RATE)
+    rows, silence = features.rows, silence_level(features.rows)
+    logits, tempo = network.run(rows, silence)
+    audible = _kernels.mark_audible(rows, silence, LEAD, _AHEAD_FRAMES, len(logits))
+    return Strength(logits, tempo, audible, features.origin - LEAD / FRAME_RATE, rows)
 
 
 def probability(logits: Floats) -> Floats:

@@ -5,7 +5,9 @@ import pytest
 
 import beatscale
 from beatscale.core.options import METERS
-from beatscale.tracking._kernels import best_positions
+from beatscale.tracking._kernels import best_bars
+from beatscale.tracking.bars import Evidence, choose_bars
+from beatscale.tracking.settings import Settings
 
 from ..support import music
 from ..support.music import assert_same_beats
@@ -24,9 +26,42 @@ def test_positions_are_the_best_of_all(meter, seed):
         odd = sum(b == 1 and a != meter for a, b in steps)
         return evidence[np.array(positions) == 1].sum() - 1.5 * odd
 
-    found, total = best_positions(evidence, meter, 1.5)
+    _, found, means, contradiction, odd = best_bars(evidence, 0.0, [(meter, 0.0)], 1.5)
     best = max(map(score, itertools.product(range(1, meter + 1), repeat=7)))
-    assert total == pytest.approx(best) == score(found)
+    assert score(found) == pytest.approx(best) == evidence[found == 1].sum() - 1.5 * odd
+    assert means[0] == pytest.approx(evidence[found == 1].mean())
+    assert contradiction == pytest.approx(np.abs(evidence)[(evidence > 0) != (found == 1)].sum())
+
+
+def counted(*bars):
+    return np.concatenate([np.arange(1, length + 1) for length in bars])
+
+
+def chosen(evidence, compound=False):
+    return choose_bars(Evidence(evidence, evidence.mean(), 0.0), METERS, Settings(), compound)
+
+
+@pytest.mark.parametrize("meter", METERS)
+def test_every_meter_is_told_from_the_others(meter):
+    positions = counted(*[meter] * 12)[1:]
+    noise = np.random.default_rng(meter).normal(0, 1, len(positions))
+    bars = chosen(np.where(positions == 1, 2.0, -2.5) + noise)
+    assert bars.meter == meter
+    np.testing.assert_array_equal(bars.positions, positions)
+
+
+@pytest.mark.parametrize("short", [1, 2, 3])
+def test_a_short_bar_among_clear_ones_is_found(short):
+    positions = counted(*[4] * 60, short, *[4] * 4)
+    np.testing.assert_array_equal(chosen(np.where(positions == 1, 2.0, -3.0)).positions, positions)
+
+
+def test_a_section_in_which_an_unsure_network_prefers_beat_three_is_no_odd_bar():
+    positions = counted(*[4] * 80)
+    evidence = np.array([2.5, -3, 0.8, -3])[positions - 1]
+    evidence[120:184] = np.array([0.0, -3, 2, -3])[positions[120:184] - 1]
+    assert best_bars(evidence, evidence.mean(), [(4, 0.0)], Settings().odd_bar_cost)[-1] == 2
+    np.testing.assert_array_equal(chosen(evidence).positions, positions)
 
 
 @pytest.mark.parametrize("meter", [3, 4])

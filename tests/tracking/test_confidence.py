@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from beatscale.tracking.bars import BarPath
+from beatscale.tracking.bars import BarPath, Evidence, weigh_beats
 from beatscale.tracking.confidence import bar_measures, beat_measures
 
 
@@ -9,11 +9,11 @@ def test_measures():
     beats = np.arange(16) * 0.5
     beats[8:] += 0.1  # one interval is long: it and the next differ from the one before
     logits = np.tile(np.array([[np.log(3), 9], [-200, 9]], "f4"), (8, 1))
-    of_beats = beat_measures(beats, logits)
+    of_beats = beat_measures(beats, weigh_beats(logits).strength)
     assert of_beats == pytest.approx([1, 0.75 / 2, np.sqrt(2 / 16)])
-    bars = BarPath(4, np.tile([4, 1, 2, 3], 4), np.arange(16.0))
-    assert bar_measures(of_beats, bars) == pytest.approx([1, 0.75 / 2, (1 + 5 + 9 + 13) / 4])
+    bars = BarPath(4, np.tile([4, 1, 2, 3], 4), [3, -2, 1, -4], 8, 0, Evidence(beats, -0.5, 6))
+    assert bar_measures(of_beats, bars) == pytest.approx([1, 0.75 / 2, 3.5])
 
 
 def test_a_few_sure_beats_are_not_enough():
-    assert beat_measures(np.arange(2.0), np.full((2, 2), 200, "f4")) == [1, 2 / 8, 0]
+    assert beat_measures(np.arange(2.0), 2) == [1, 2 / 8, 0]

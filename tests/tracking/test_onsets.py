@@ -12,7 +12,7 @@ from beatscale.tracking.strength import Strength
 
 def strength_of(curve, audible=True):
     logits = np.column_stack([curve, -curve]).astype("f4")
-    return Strength(logits, None, np.broadcast_to(audible, len(curve)).copy(), 0.0)
+    return Strength(logits, None, np.broadcast_to(audible, len(curve)).copy(), 0.0, None)
 
 
 def test_peaks_lie_between_frames():
