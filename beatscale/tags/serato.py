@@ -127,16 +127,6 @@ def geob_body(grid: bytes) -> bytes:
     return b"\0" + _LABEL + grid
 
 
-def from_geob(body: bytes) -> bytes | None:
-    """The grid in a GEOB frame's content; None if the frame holds something else."""
-    codec = {0: "latin-1", 1: "utf-16", 2: "utf-16-be", 3: "utf-8"}.get(body[0] if body else -1)
-    text = rb"((?:..)*?)\0\0" if codec and "16" in codec else rb"([^\0]*)\0"
-    found = re.match(rb".[^\0]*\0" + 2 * text, body, re.DOTALL)
-    if codec and found and found[2].decode(codec, "replace") == GEOB_DESCRIPTION:
-        return body[found.end() :]
-    return None
-
-
 def mp4_text(grid: bytes) -> str:
     """Base64 without padding, and one more character, which Serato writes and Mixxx cuts off."""
     return base64.b64encode(_LABEL + grid).decode().rstrip("=") + "A"

@@ -84,17 +84,11 @@ def test_text_is_wrapped_as_serato_does(stretches):
     assert serato.from_text(text) == serato.from_text("\n".join(lines)) == grid
 
 
-@pytest.mark.parametrize("encoding", range(4))
-def test_a_frame_is_recognised_in_any_encoding(encoding):
-    def body(description):
-        tag, file = ID3(), io.BytesIO()
-        tag.add(GEOB(encoding, "application/octet-stream", "", description, b"\1\0\0\0grid"))
-        tag.save(file, padding=lambda _: 0)
-        return file.getvalue()[20:]
-
-    assert serato.from_geob(body("Serato BeatGrid")) == b"\1\0\0\0grid"
-    assert serato.from_geob(body("Serato Markers2")) is serato.from_geob(b"") is None
-    assert encoding or serato.geob_body(b"\1\0\0\0grid") == body("Serato BeatGrid")
+def test_the_frame_is_the_one_that_mutagen_writes():
+    tag, file = ID3(), io.BytesIO()
+    tag.add(GEOB(0, "application/octet-stream", "", "Serato BeatGrid", b"grid"))
+    tag.save(file, padding=lambda _: 0)
+    assert serato.geob_body(b"grid") == file.getvalue()[20:]
 
 
 def test_only_an_empty_grid_counts_as_none():
