@@ -16,7 +16,7 @@ from .tag_spans import audio_end
 
 _MAX_CHUNKS = 64  # real files have a handful before their audio
 _STRAY_BYTES = 1 << 16  # up to this much after a stated size is padding or junk, not more audio
-CHUNK_NAME = re.compile(rb"[A-Za-z0-9_][ -~]{3}")
+CHUNK_NAME = re.compile(rb"[A-Za-z0-9_(][ -~]{3}")  # AIFF has one named "(c) "
 _LARGEST_32_BITS = (1 << 32) - 1
 
 

@@ -36,6 +36,9 @@ DATE = Field(b"TYE", b"TYER", b"TDRC")
 COMMENT = Field(b"COM", b"COMM", b"COMM")
 TRACK = Field(b"TRK", b"TRCK", b"TRCK")
 GENRE = Field(b"TCO", b"TCON", b"TCON")
+COMPOSER = Field(b"TCM", b"TCOM", b"TCOM")
+COPYRIGHT = Field(b"TCR", b"TCOP", b"TCOP")
+ENCODER = Field(b"TSS", b"TSSE", b"TSSE")
 _LYRICS = Field(b"ULT", b"USLT", b"USLT")
 _USER_TEXT = Field(b"TXX", b"TXXX", b"TXXX")
 _ID3V1_TEXTS = {
@@ -56,7 +59,9 @@ COMMENT_NAMES = {
     GENRE: "GENRE",
     BPM: "BPM",
     Field(b"TP2", b"TPE2", b"TPE2"): "ALBUMARTIST",
-    Field(b"TCM", b"TCOM", b"TCOM"): "COMPOSER",
+    COMPOSER: "COMPOSER",
+    COPYRIGHT: "COPYRIGHT",
+    ENCODER: "ENCODER",
     Field(b"TPA", b"TPOS", b"TPOS"): "DISCNUMBER",
     Field(b"TT1", b"TIT1", b"TIT1"): "GROUPING",
     Field(b"TKE", b"TKEY", b"TKEY"): "INITIALKEY",

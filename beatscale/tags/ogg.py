@@ -34,7 +34,7 @@ _MAX_FLAC_BLOCK_BYTES = (1 << 24) - 1
 _NO_GRANULE = -1  # of a page on which no packet ends
 _SEQUENCES = 1 << 32
 _INDEXED_SKELETON = b"fishead\0\4"  # version 4 states offsets in the file
-_NUMBER_AND_CRC = re.compile(rb"(?<=OggS\0.{13}).{8}", re.DOTALL)
+_NUMBER_AND_CRC = re.compile(rb"(OggS\0.{13}).{8}", re.DOTALL)
 _BEFORE_SEGMENTS = 26  # bytes of a page's header, up to the end of its checksum
 
 
@@ -123,7 +123,7 @@ class OggTags:
     def _unnumbered(self, offset: int, count: int) -> bytes:
         """Bytes of the file, with zeros for the pages' numbers and checksums."""
         data = self._source.peek(offset - _BEFORE_SEGMENTS, count + 2 * _BEFORE_SEGMENTS)
-        return _NUMBER_AND_CRC.sub(bytes(8), data)[_BEFORE_SEGMENTS:][:count]
+        return _NUMBER_AND_CRC.sub(rb"\g<1>" + bytes(8), data)[_BEFORE_SEGMENTS:][:count]
 
     def _new_packet(self, changes: Changes) -> bytes:
         content, signature = self._comments.render(changes), self._signature
@@ -158,7 +158,9 @@ class OggTags:
         if not changes:
             return []
         if self._is_indexed:
-            raise TagError("it has an Ogg Skeleton index, which longer comments would put out")
+            raise TagError(
+                "it has an Ogg Skeleton index, whose offsets would be wrong after tagging"
+            )
         old, new = self._pages, self._new_pages(self._new_packet(changes))
         # Other streams' pages may lie between the old ones, and stay where they are.
         edits = [Edit(page.offset, page.end, b"") for page in old[:-1]]

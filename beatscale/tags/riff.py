@@ -29,7 +29,9 @@ _ID3_CHUNK = re.compile(rb"(id3|ID3) ....ID3", re.DOTALL)
 _TEXTS = {
     b"INAM": fields.TITLE, b"IART": fields.ARTIST, b"IPRD": fields.ALBUM, b"ICRD": fields.DATE,
     b"ICMT": fields.COMMENT, b"IGNR": fields.GENRE, b"IPRT": fields.TRACK, b"ITRK": fields.TRACK,
+    b"IMUS": fields.COMPOSER, b"ICOP": fields.COPYRIGHT, b"ISFT": fields.ENCODER,
     b"IBPM": fields.BPM, b"NAME": fields.TITLE, b"AUTH": fields.ARTIST, b"ANNO": fields.COMMENT,
+    b"(c) ": fields.COPYRIGHT,
 }  # fmt: skip
 
 
@@ -121,9 +123,8 @@ class RiffTags:
         if any(map(fields.describes_the_song, self._tags)):
             return {}
         texts = self._other_texts()
-        if any(id3_store.values(self._tags, Key.BPM)) or not is_bpm(
-            texts.get(fields.BPM, "").encode()
-        ):
+        bpm = texts.get(fields.BPM, "").encode()
+        if any(id3_store.values(self._tags, Key.BPM)) or not is_bpm(bpm):
             texts.pop(fields.BPM, None)
         return texts
 
@@ -137,7 +138,7 @@ class RiffTags:
         # A chunk after such audio would be played, and a recorder may still be writing to it.
         if audio is None or repair(self._media).patches:
             raise TagError(
-                "it is cut short, or its header was never finished; "
+                "it is cut short or damaged, or its header was never finished; "
                 "`ffmpeg -i IN -c copy OUT` makes a copy that can be tagged"
             )
         formats = (

@@ -130,6 +130,14 @@ def test_corrections_are_made_once_and_then_kept(music, tag):
     assert round(beatscale.read_tag(music / "a.mp3").tempo) == 59
 
 
+def test_a_known_downbeat_is_not_passed_over(music, tag):
+    tag(music)
+    second = beatscale.read_tag(music / "a.mp3").downbeats[0] + 60 / 118
+    for flags in [("--constant",), ("--constant", "--downbeat", second)]:
+        assert tag(music, *flags)[1] == 2 and tag(music, *flags) == ALL_DONE
+    assert abs(beatscale.read_tag(music / "a.mp3").downbeats - second).min() < 0.02
+
+
 def test_a_serato_grid_is_added_with_no_new_analysis(music, tag):
     tag(music)
     lines, analysed = tag(music, "--serato")

@@ -12,7 +12,9 @@ from mutagen import id3
 
 import beatscale
 from beatscale import BeatscaleError, FormatError, Segment, read_tag, write_tag
+from beatscale.media.source import open_source
 from beatscale.tags import store
+from beatscale.tags.choice import open_tags
 
 from ..support.tools import ROOT, reference
 from .files import FINE, FORMATS, assert_refused, bpm_of, ffprobe, made, tagged, through_mutagen
@@ -105,9 +107,13 @@ def test_tags_that_were_copied_to_other_audio_are_stale(suffix, corrected, path)
 
 @each_format
 def test_a_frozen_sample_opens_and_is_still_current(suffix):
-    data = (ROOT / f"tests/frozen/tag-v2.{suffix}").read_bytes()
+    data = (path := ROOT / f"tests/frozen/tag-v2.{suffix}").read_bytes()
     stored = json.loads((ROOT / "tests/frozen/result-v1-levels.json").read_text())
     assert read_tag(data) == beatscale.Result.from_dict(stored)
+    payload = store.current_payload(path)
+    with open_source(data) as source:
+        assert payload.audio.split() == list(open_tags(source).audio_stamps())
+    assert payload.options == {"meter": stored["meter"]}
 
 
 def grids(path):

@@ -45,7 +45,7 @@ def bare(suffix):
 def test_arbitrary_chunks_stay(suffix, path):
     rng = random.Random(suffix)
     for _ in range(40):
-        chunks, names = bare(suffix), [b"bext", b"cue ", b"LIST", b"JUNK", b"APPL", b"_PMX"]
+        chunks, names = bare(suffix), [b"bext", b"cue ", b"LIST", b"JUNK", b"APPL", b"(c) "]
         own = tag(rng.choice([3, 4]), frame(b"PRIV", rng.randbytes(rng.randrange(99))))
         more = [(name, rng.randbytes(rng.randrange(9))) for name in names]
         more.append((rng.choice([b"id3 ", b"ID3 "]), own + bytes(rng.randrange(3))))
@@ -66,8 +66,8 @@ def test_arbitrary_chunks_stay(suffix, path):
 
 INFO = b"INFO" + pack([(b"INAM", "曲\0".encode()), (b"IART", b"Bj\xf6rk\0"), (b"IBPM", b"99\0")])
 TEXTS = {
-    "wav": [(b"LIST", INFO)],
-    "aiff": [(b"NAME", "曲".encode()), (b"AUTH", b"Bj\xf6rk")],
+    "wav": [(b"LIST", INFO + pack([(b"ICOP", b"Her")]))],
+    "aiff": [(b"NAME", "曲".encode()), (b"AUTH", b"Bj\xf6rk"), (b"(c) ", b"Her")],
 }
 
 
@@ -76,7 +76,7 @@ def test_the_formats_own_texts_are_not_hidden(suffix, path):
     path.write_bytes(build(suffix, TEXTS[suffix] + bare(suffix)))
     write_tag(path, FINE)
     tags = through_mutagen(path.read_bytes())
-    assert (tags["TIT2"], tags["TPE1"]) == ("曲", "Björk")
+    assert (tags["TIT2"], tags["TPE1"], tags["TCOP"]) == ("曲", "Björk", "Her")
     assert bpm_of(path) == ("99" if suffix == "wav" else "121")
     write_tag(path, FINE, force=True)
     assert bpm_of(path) == "121" and not write_tag(path, FINE, force=True)
