@@ -75,8 +75,8 @@ class Mp4Tags:
             raise TagError("its audio is encrypted")
         checksum = zlib.crc32(self._boxes.content(track.edits, _EDIT_LIST_BYTES))
         steps = np.arange(STAMP_BLOCKS, dtype=np.int64) * (len(packets.sizes) - 1)
-        chosen = packets.take(steps // (STAMP_BLOCKS - 1))
-        for offset, size in zip(chosen.offsets.tolist(), chosen.sizes.tolist(), strict=True):
+        chosen = steps // (STAMP_BLOCKS - 1)
+        for offset, size in zip(*(column[chosen].tolist() for column in packets), strict=True):
             checksum = zlib.crc32(self._source.read(offset, min(size, STAMP_BLOCK_BYTES)), checksum)
         yield f"{packets.sizes.sum()}:{checksum:08x}"
 

@@ -26,7 +26,7 @@ def test_closed_pipe_is_quiet():
 FLAGS = {  # Add to these; never take away.
     "": "--json --format --output --version",
     "scan": "--output --workers --scheduler --cluster-timeout",
-    "tag": "--force --dry-run --min-confidence",
+    "tag": "--force --dry-run --min-confidence --serato --workers",
     "plot": "--output",
     "click": "--output",
     "export": "--format --output",

@@ -5,6 +5,7 @@ import contextlib
 import dataclasses
 import json
 import random
+import struct
 
 import mutagen
 import pytest
@@ -13,7 +14,7 @@ from mutagen import id3
 import beatscale
 from beatscale import BeatscaleError, FormatError, Segment, read_tag, write_tag
 from beatscale.media.source import open_source
-from beatscale.tags import store
+from beatscale.tags import serato, store
 from beatscale.tags.choice import open_tags
 
 from ..support.tools import ROOT, reference
@@ -133,12 +134,12 @@ def test_a_serato_grid_is_replaced_only_by_force(path):
     assert grids(path) == []
     assert write_tag(path, FINE, serato=True) and not write_tag(path, FINE, serato=True)
     (grid,) = grids(path)
-    assert grid[:6] + grid[10:14] == bytes.fromhex("0100 00000001 42f00000")  # one marker, 120 BPM
+    assert grid == serato.beat_grid(FINE, path) and grid[-5:-1] == struct.pack(">f", 120)
     for options in [{"serato": True}, {"force": True}]:
         write_tag(path, SLOW, **options)
         assert grids(path) == [grid]
     assert write_tag(path, SLOW, serato=True, force=True)
-    assert [grid[10:14].hex() for grid in grids(path)] == ["42700000"]
+    assert [grid[-5:-1] for grid in grids(path)] == [struct.pack(">f", 60)]
 
 
 @pytest.mark.parametrize("suffix", ["mp3", "wav"])

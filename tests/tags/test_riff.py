@@ -57,6 +57,8 @@ def test_arbitrary_chunks_stay(suffix, path):
         after, rest = split(path.read_bytes())
         (place,) = [n for n, (name, _) in enumerate(after) if name.lower() == b"id3 "]
         name, ours = after[place][0], parse(after[place][1])
+        if b"(c) " in dict(chunks):  # its text is copied into the tag
+            ours = ours._replace(frames=[f for f in ours.frames if not f.startswith(b"TCOP")])
         if more[-1] in chunks:
             assert (name, ours._replace(frames=foreign(ours.frames))) == (
                 chunks[place][0], parse(chunks.pop(place)[1])
