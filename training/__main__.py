@@ -7,12 +7,12 @@ import shutil
 from pathlib import Path
 
 from beatscale.detectors import DETECTORS
-from beatscale.network.runtime import make_program
 from beatscale.network.store import WEIGHTS
 
-from . import calibrate, causal_tuning, dataset, handover, runs
+from . import calibrate, dataset, handover, runs
+from .causal_install import install_live
 from .data.examples import list_jobs, make_examples
-from .fit import Run, weights_path
+from .fit import weights_path
 from .store import write_settings
 from .validate import record, record_handovers
 
@@ -33,14 +33,6 @@ def install(work: Path, detector: str) -> handover.Outcomes:
     return handover.outcomes(music, fit)
 
 
-def install_live(work: Path, run: Run) -> None:
-    program = make_program(run.graph, weights_path(work / "runs", run.name))
-    cases = causal_tuning.hear(dataset.load(work, "validation", run.detector), program)
-    fit = causal_tuning.tune(cases)
-    _write(work, run.name, fit._asdict())
-    record(run.name, causal_tuning.mean_scores(cases, fit), len(cases))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
     parser.add_argument("corpus", type=Path, help="holds train/, open/, validation/ and POP909")
@@ -52,7 +44,7 @@ def main() -> None:
     record_handovers({detector: install(arguments.work, detector) for detector in DETECTORS})
     for run in runs.RUNS:
         if run.live:
-            install_live(arguments.work, run)
+            install_live(arguments.work, run.detector)
 
 
 if __name__ == "__main__":

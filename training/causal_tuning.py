@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from beatscale.core.grid import FRAME_RATE, GROUP
-from beatscale.live import learned
+from beatscale.features.spectrum import Spectrum
+from beatscale.live import learned, samples
 from beatscale.live.learned import PulseSettings
 from beatscale.network.causal import Listener
 from beatscale.network.runtime import Program
@@ -24,28 +25,31 @@ CHOICES = {
     "drift": (0.08, 0.15, 0.25),
     "renewal": (1e-5, 1e-4, 1e-3),
 }
+MP3_FRAME_SECONDS = 2 / FRAME_RATE
 WARM_UP = 5.0  # seconds that go unscored, as with mir_eval's `trim_beats`
 
 
 class Heard(NamedTuple):
     example: Example
     outputs: np.ndarray
+    lead: float  # frames by which beats must be foreseen
 
 
-def hear(examples: list[Example], program: Program) -> list[Heard]:
+def hear(examples: list[Example], program: Program, detector: str) -> list[Heard]:
+    wait = samples.wait(Spectrum(44100, 0)) if detector == "pbd" else MP3_FRAME_SECONDS
     heard = []
     for example in examples:
         rows = example.features.rows
         outputs = Listener(program, rows.shape[1], len(rows) // GROUP + 1).hear(rows, 1.0)
         assert outputs is not None
-        heard.append(Heard(example, outputs))
+        heard.append(Heard(example, outputs, learned.lead(wait)))
     return heard
 
 
 def follow(case: Heard, settings: PulseSettings) -> np.ndarray:
     """Rows of time, period, position and confidence."""
     pulse = learned.make_pulse(settings)
-    found = pulse.follow(case.outputs, learned.lead(2 / FRAME_RATE))
+    found = pulse.follow(case.outputs, case.lead)
     beats = np.array(found).reshape(-1, 4)
     beats[:, 0] = case.example.features.origin + beats[:, 0] / FRAME_RATE
     return beats

@@ -52,7 +52,7 @@ def main() -> None:
         if detector in causal.CAUSAL_GRAPHS:
             name, heard = (
                 causal.stored_name(detector),
-                causal_tuning.hear(examples, causal.load(detector)),
+                causal_tuning.hear(examples, causal.load(detector), detector),
             )
             fit = PulseSettings(**read_settings(name))
             record(name, causal_tuning.mean_scores(heard, fit), len(heard))

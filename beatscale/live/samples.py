@@ -27,9 +27,9 @@ _INTEGER_SIZES, _INTEGER_SCALE, _INTEGER_SECONDS = (8.0, 65536.0), 2.0**-15, 10.
 _ORIGIN = -LEAD_FRAMES / FRAME_RATE
 
 
-def wait(sample_rate: float) -> float:
+def wait(spectrum: Spectrum) -> float:
     """Seconds of audio that may have come after a group's last frame when its rows do."""
-    return Spectrum(sample_rate, _ORIGIN).delay + BLOCK_SECONDS
+    return spectrum.delay + BLOCK_SECONDS
 
 
 def _checked(sample_rate: object) -> float:
@@ -43,7 +43,7 @@ class SampleInput:
     def __init__(self, follower: LearnedFollower, sample_rate: object) -> None:
         self._follower, self._rate = follower, _checked(sample_rate)
         self._spectrum = Spectrum(self._rate, _ORIGIN)
-        self._wait = self._spectrum.delay + BLOCK_SECONDS
+        self._wait = wait(self._spectrum)
         self._count = 0  # samples
         self._channel_axis, self._channels = 1, 0  # of the last chunk in two dimensions
         self._integers_until = 0  # the count up to which floats are on an integer's scale
