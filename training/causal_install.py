@@ -6,30 +6,38 @@ import argparse
 from pathlib import Path
 
 from beatscale.network import causal, store
-from beatscale.network.runtime import make_program
+from beatscale.network.runtime import Program, make_program
 
 from . import causal_tuning, dataset
 from .causal_room import in_rooms
+from .causal_tuning import Heard
 from .fit import weights_path
 from .store import in_bytes, write_settings, write_weights
 from .validate import record
 
 
+def _hear(work: Path, kind: str, program: Program, detector: str) -> list[list[Heard]]:
+    """The examples as they are, and for "pbd" in rooms."""
+    examples = dataset.load(work, kind, detector)
+    rooms = in_rooms(work, kind, examples) if detector == "pbd" else []
+    return [causal_tuning.hear(some, program, detector) for some in (examples, rooms)]
+
+
 def install_live(work: Path, detector: str) -> None:
     name, graph = causal.stored_name(detector), causal.CAUSAL_GRAPHS[detector]
     trained, installed = weights_path(work / "runs", name), store.weights_path(name)
-    examples = dataset.load(work, "validation", detector)
-    rooms = in_rooms(work, "validation", examples) if detector == "pbd" else []
     weights = store.read_weights(trained, graph.weight_shapes())
     write_weights(installed, in_bytes(weights), store.read_provenance(trained))
 
     program = make_program(graph, installed)
-    clean, heard = (causal_tuning.hear(e, program, detector) for e in (examples, rooms))
-    fit = causal_tuning.tune(clean + heard)
+    music, music_in_rooms = _hear(work, "validation", program, detector)
+    beatless, beatless_in_rooms = _hear(work, "validation_beatless", program, detector)
+    fit = causal_tuning.tune(music + music_in_rooms, beatless + beatless_in_rooms)
     write_settings(name, fit._asdict())
-    record(name, causal_tuning.mean_scores(clean, fit), len(clean))
-    if heard:
-        print(f"{name} in rooms: F {causal_tuning.mean_scores(heard, fit)[0]:.4f}")
+    record(name, causal_tuning.mean_scores(music, fit), len(music))
+    print(f"{name} without a beat: {causal_tuning.false_beats(beatless, fit):.1f} beats a minute")
+    if music_in_rooms:
+        print(f"{name} in rooms: F {causal_tuning.mean_scores(music_in_rooms, fit)[0]:.4f}")
 
 
 def main() -> None:

@@ -18,13 +18,17 @@ from .scoring import ascend, score_beats
 
 # `lock` and `unlock` are not among them: every score would gain from never keeping quiet.
 CHOICES = {
-    "phase_weight": (0.03, 0.06, 0.1, 0.2),
-    "beat_weight": (0.1, 0.2, 0.4, 0.7),
-    "tempo_weight": (0.02, 0.05, 0.1, 0.2),
+    "phase_weight": (0.06, 0.1, 0.17),
+    "beat_weight": (0.2, 0.4, 0.7),
+    "tempo_weight": (0.0, 0.01, 0.03, 0.08),
     "beat_bias": (1.0, 2.0, 3.0),
-    "drift": (0.08, 0.15, 0.25),
+    "drift": (0.02, 0.05, 0.12),
+    "jitter": (0.01, 0.03, 0.06),
     "renewal": (1e-5, 1e-4, 1e-3),
 }
+# So `lock` is lowered only as far as adds few beats where there are none. Chance agreement is 0.25.
+LOCKS = (0.3, 0.35)
+FEW_FALSE_BEATS, MORE_FALSE_BEATS = 4.0, 1.0  # a minute: in all, or else more than at the default
 MP3_FRAME_SECONDS = 2 / FRAME_RATE
 WARM_UP = 5.0  # seconds that go unscored, as with mir_eval's `trim_beats`
 
@@ -66,5 +70,14 @@ def mean_scores(cases: list[Heard], settings: PulseSettings) -> np.ndarray:
     return np.asarray(np.nanmean(scores, axis=0))
 
 
-def tune(cases: list[Heard]) -> PulseSettings:
-    return ascend(PulseSettings(), CHOICES, lambda settings: mean_scores(cases, settings))
+def false_beats(beatless: list[Heard], settings: PulseSettings) -> float:
+    """In a minute."""
+    minutes = sum(case.example.features.duration for case in beatless) / 60
+    return sum(len(follow(case, settings)) for case in beatless) / minutes
+
+
+def tune(music: list[Heard], beatless: list[Heard]) -> PulseSettings:
+    fit = ascend(PulseSettings(), CHOICES, lambda settings: mean_scores(music, settings))
+    allowed = max(FEW_FALSE_BEATS, false_beats(beatless, fit) + MORE_FALSE_BEATS)
+    bolder = (fit._replace(lock=lock) for lock in LOCKS)
+    return next((trial for trial in bolder if false_beats(beatless, trial) <= allowed), fit)

@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, expf, floor, powf
 from libc.stdint cimport int64_t, uint8_t
-from libc.string cimport memmove
+from libc.string cimport memcpy, memmove, memset
 
 from . import beat
 
@@ -36,6 +36,11 @@ cdef enum:
     AGREEING_PHASES = 4  # classes around our phase that agree with it: an eighth of a beat each way
     # Frames by which a beat may have slipped into the past. It is then reported as due now.
     OVERDUE = 2
+    # A beat's chance is that of a beat, at any tempo, within this many frames: 52 ms.
+    REACH = 4
+    LATER = 6  # frames past the horizon at which a likelier beat is still waited for
+    CANDIDATES = OVERDUE + GROUP + LATER + 1  # frames at which the next beat is looked for
+    JITTER_GROUPS = 4  # the phase is blurred only once in so many groups, which saves time
     # The network has learned that a meter of 3 is rare, which must not count again in every group.
     TRIPLE_GAIN = 6
 
@@ -50,6 +55,8 @@ cdef double SURELY_NO_PULSE = 0.8  # the network's chance at which the lock is g
 cdef double KNOWN_POSITION = 0.4  # the chance from which a position is reported
 # Of a period. This near a beat, the network and the filter may disagree on which beat is the last.
 cdef double NEAR_A_BEAT = 0.1
+# For each frame within REACH. The outer ones count less, so that a sharp peak lies in the middle.
+cdef float[2 * REACH + 1] SHARES = [0.7, 0.7, 1, 1, 1, 1, 1, 0.7, 0.7]
 cdef double SAME_BEAT = beat.SAME_BEAT
 
 
@@ -85,7 +92,7 @@ cdef class Pulse:
     cdef double tempo_class[PERIODS]
     cdef float bar[POSITIONS]  # of the beat at `counted`
     cdef float beat_weight, beat_bias, phase_weight, tempo_weight, position_weight
-    cdef float drift, renewal, lock, unlock, memory
+    cdef float drift, jitter, renewal, least_chance, lock, unlock, memory
     cdef double total  # of the belief
     cdef double last, period, confidence  # the estimate: `last` is the time of the last beat
     cdef double counted
@@ -96,8 +103,8 @@ cdef class Pulse:
     def __cinit__(self, settings, const double[::1] tempo_classes):
         cdef int p, k
         (self.beat_weight, self.beat_bias, self.phase_weight, self.tempo_weight,
-         self.position_weight, self.drift, self.renewal, self.lock, self.unlock,
-         self.memory) = settings
+         self.position_weight, self.drift, self.jitter, self.renewal, self.least_chance,
+         self.lock, self.unlock, self.memory) = settings
         if tempo_classes.shape[0] != PERIODS:
             raise ValueError("a tempo class is needed for every period")
         for p in range(PERIODS):
@@ -124,10 +131,23 @@ cdef class Pulse:
                     due[f][p + 1] + self.drift * (due[f][p] + due[f][p + 2] - 2 * due[f][p + 1]))
         self.now += GROUP
 
+    cdef void blur(self) noexcept nogil:
+        """A player may be a little early or late, and keep the tempo."""
+        cdef float old[LONGEST + 2]
+        cdef float share = JITTER_GROUPS * self.jitter
+        cdef int p, k, size
+        for p in range(PERIODS):
+            size = SHORTEST + p
+            memcpy(old + 1, self.belief[p], size * sizeof(float))
+            old[0], old[size + 1] = old[size], old[1]
+            for k in range(size):
+                self.belief[p][k] = old[k + 1] + share * (old[k] + old[k + 2] - 2 * old[k + 1])
+
     cdef int weigh(self, const float *phase, const float *tempo) noexcept nogil:
         """Let the network's phase and tempo count. Returns the likeliest period's index."""
         cdef float coarse[PHASES]
         cdef float fine[FINE]
+        cdef float tempi[TEMPI]
         cdef float sums[PERIODS + 2]
         cdef float scale, fresh, total, value
         cdef int p, k, best = 0
@@ -135,8 +155,10 @@ cdef class Pulse:
             coarse[k] = powf(PHASES * phase[k] + phase[<int>NO_PULSE] + PHASE_DOUBT, self.phase_weight)
         for k in range(FINE):
             fine[k] = between(coarse, k * (<double>PHASES / FINE), PHASES)
+        for k in range(TEMPI):
+            tempi[k] = powf(tempo[k] + TEMPO_DOUBT, self.tempo_weight)
         for p in range(PERIODS):
-            scale = powf(between(tempo, self.tempo_class[p], TEMPI) + TEMPO_DOUBT, self.tempo_weight)
+            scale = between(tempi, self.tempo_class[p], TEMPI)
             # Some belief starts anew in every group, so that a new song can take over.
             fresh, total = self.renewal * scale / (PERIODS * (SHORTEST + p)), 0
             scale /= self.total
@@ -203,10 +225,37 @@ cdef class Pulse:
             bar[i] /= total
 
     cdef double coming(self) noexcept nogil:
-        """The first beat that is yet to be reported."""
+        """The first beat that is yet to be reported, at the likeliest tempo."""
         cdef double time = self.last
         while time < max(self.reported + SAME_BEAT * self.period, self.horizon - OVERDUE):
             time += self.period
+        return max(time, self.horizon)
+
+    cdef double likeliest(self) noexcept nogil:
+        """The time just after the horizon at which a beat is likeliest; infinity if none is likely.
+
+        All tempi count, so a beat on which two of them agree is found while they still compete.
+        """
+        cdef float chances[CANDIDATES + 2 * REACH]  # of a beat at each frame from `first` on
+        cdef int64_t first = <int64_t>floor(self.horizon + 0.5) - OVERDUE - REACH
+        cdef double best = self.least_chance * self.total, time = INFINITY, mass, moment
+        cdef int p, j, k, size
+        memset(chances, 0, sizeof(chances))
+        for p in range(PERIODS):
+            size = SHORTEST + p
+            k = (<int>(self.now - first) % size + size) % size
+            for j in range(CANDIDATES + 2 * REACH):
+                chances[j] += self.belief[p][k]
+                k = k - 1 if k else size - 1
+        for j in range(CANDIDATES):
+            if first + REACH + j < self.reported + SAME_BEAT * self.period:
+                continue
+            mass = moment = 0
+            for k in range(2 * REACH + 1):
+                mass += SHARES[k] * chances[j + k]
+                moment += SHARES[k] * chances[j + k] * (j + k)
+            if mass > best:
+                best, time = mass, first + moment / mass
         return max(time, self.horizon)
 
     cdef int position(self, double time) noexcept nogil:
@@ -233,12 +282,14 @@ cdef class Pulse:
                 softmax(&outputs[i, PHASE_AT], PHASES + 1, phase)
                 softmax(&outputs[i, TEMPO_AT], TEMPI, tempo)
                 self.advance(&outputs[i, BEATS_AT])
+                if (self.now + 1) % (JITTER_GROUPS * GROUP) == 0:
+                    self.blur()
                 self.estimate(self.weigh(phase, tempo))
                 self.judge(phase)
                 self.count(&outputs[i, POSITION_AT])
-                time = self.coming()
+                time = self.likeliest() if self.locked else INFINITY
                 self.horizon = self.now + lead
-                if self.locked and time <= self.horizon:
+                if time <= self.horizon:
                     self.reported = time
                     with gil:
                         beats.append((time, self.period, self.position(time), self.confidence))

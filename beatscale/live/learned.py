@@ -30,10 +30,12 @@ class PulseSettings(NamedTuple):
     beat_weight: float = 0.4
     beat_bias: float = 2.0  # added to the beat's logit, which has the prior in it
     phase_weight: float = 0.1
-    tempo_weight: float = 0.05
+    tempo_weight: float = 0.01
     position_weight: float = 0.25
-    drift: float = 0.15  # the chance on each beat of a period a frame longer, and of one shorter
+    drift: float = 0.05  # the chance on each beat of a period a frame longer, and of one shorter
+    jitter: float = 0.03  # the chance, in each group, of a phase a frame later, and of one earlier
     renewal: float = 1e-4  # the chance, in each group, of any new tempo and phase
+    least_chance: float = 0.35  # of a beat that is reported
     lock: float = 0.4  # the confidence at which beats start to be reported
     unlock: float = 0.2  # and at which they stop
     memory: float = 20.0  # groups over which confidence is averaged
