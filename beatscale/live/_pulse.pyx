@@ -30,6 +30,8 @@ cdef enum:
     POSITIONS = COMMON + TRIPLE
     NO_PULSE = PHASES  # the class after the phases
     FINE = 128  # entries in the table of phases: finer than a frame at any tempo
+    STEPS = FINE // PHASES
+    LANES = 4  # beliefs weighed at a time, of which LONGEST is a multiple
     # The estimate is the mean of the beliefs this near the likeliest, and so of one peak only.
     NEAR_PERIODS = 2  # frames
     NEAR_PHASES = 4  # frames
@@ -40,6 +42,7 @@ cdef enum:
     REACH = 4
     LATER = 6  # frames past the horizon at which a likelier beat is still waited for
     CANDIDATES = OVERDUE + GROUP + LATER + 1  # frames at which the next beat is looked for
+    SPAN = CANDIDATES + 2 * REACH  # frames that those reach: no more than SHORTEST
     JITTER_GROUPS = 4  # the phase is blurred only once in so many groups, which saves time
     # The network has learned that a meter of 3 is rare, which must not count again in every group.
     TRIPLE_GAIN = 6
@@ -109,6 +112,7 @@ cdef class Pulse:
             raise ValueError("a tempo class is needed for every period")
         for p in range(PERIODS):
             self.tempo_class[p] = min(max(tempo_classes[p], 0), TEMPI - 1)
+            memset(self.fine_phase[p], FINE, LONGEST)  # past the period, where nothing counts
             for k in range(SHORTEST + p):
                 self.fine_phase[p][k] = <int>(FINE * k / <double>(SHORTEST + p) + 0.5) % FINE
         self.total, self.now, self.reported = 1, -1, -INFINITY
@@ -146,27 +150,36 @@ cdef class Pulse:
     cdef int weigh(self, const float *phase, const float *tempo) noexcept nogil:
         """Let the network's phase and tempo count. Returns the likeliest period's index."""
         cdef float coarse[PHASES]
-        cdef float fine[FINE]
+        cdef float fine[FINE + 1]
         cdef float tempi[TEMPI]
         cdef float sums[PERIODS + 2]
-        cdef float scale, fresh, total, value
-        cdef int p, k, best = 0
+        cdef float scale, fresh, value
+        cdef float parts[LANES]  # of a sum, so that no addition waits for the one before
+        cdef float *row
+        cdef const uint8_t *places
+        cdef int p, k, i, best = 0
         for k in range(PHASES):
             coarse[k] = powf(PHASES * phase[k] + phase[<int>NO_PULSE] + PHASE_DOUBT, self.phase_weight)
-        for k in range(FINE):
-            fine[k] = between(coarse, k * (<double>PHASES / FINE), PHASES)
+        for p in range(PHASES):
+            value = (coarse[(p + 1) % PHASES] - coarse[p]) / STEPS
+            for k in range(STEPS):
+                fine[p * STEPS + k] = coarse[p] + k * value
+        fine[<int>FINE] = 0
         for k in range(TEMPI):
             tempi[k] = powf(tempo[k] + TEMPO_DOUBT, self.tempo_weight)
         for p in range(PERIODS):
             scale = between(tempi, self.tempo_class[p], TEMPI)
             # Some belief starts anew in every group, so that a new song can take over.
-            fresh, total = self.renewal * scale / (PERIODS * (SHORTEST + p)), 0
+            fresh = self.renewal * scale / (PERIODS * (SHORTEST + p))
             scale /= self.total
-            for k in range(SHORTEST + p):
-                value = (self.belief[p][k] * scale + fresh) * fine[self.fine_phase[p][k]]
-                self.belief[p][k] = value
-                total += value
-            sums[p + 1] = total
+            row, places = self.belief[p], self.fine_phase[p]
+            memset(parts, 0, sizeof(parts))
+            for k in range((SHORTEST + p + LANES - 1) // LANES):
+                for i in range(LANES):
+                    value = (row[k * LANES + i] * scale + fresh) * fine[places[k * LANES + i]]
+                    row[k * LANES + i] = value
+                    parts[i] += value
+            sums[p + 1] = parts[0] + parts[1] + parts[2] + parts[3]
         sums[0] = sums[PERIODS + 1] = self.total = 0
         for p in range(PERIODS):
             self.total += sums[p + 1]
@@ -236,24 +249,27 @@ cdef class Pulse:
 
         All tempi count, so a beat on which two of them agree is found while they still compete.
         """
-        cdef float chances[CANDIDATES + 2 * REACH]  # of a beat at each frame from `first` on
+        cdef float chances[SPAN]  # of a beat at each frame from `first` on, the last one first
         cdef int64_t first = <int64_t>floor(self.horizon + 0.5) - OVERDUE - REACH
-        cdef double best = self.least_chance * self.total, time = INFINITY, mass, moment
-        cdef int p, j, k, size
+        cdef double best = self.least_chance * self.total, time = INFINITY, mass, moment, share
+        cdef int p, j, k, size, before_wrap
+        cdef const float *row
         memset(chances, 0, sizeof(chances))
         for p in range(PERIODS):
-            size = SHORTEST + p
-            k = (<int>(self.now - first) % size + size) % size
-            for j in range(CANDIDATES + 2 * REACH):
-                chances[j] += self.belief[p][k]
-                k = k - 1 if k else size - 1
+            size, row = SHORTEST + p, self.belief[p]
+            k = (<int>(self.now - first) - (SPAN - 1) + 2 * size) % size
+            before_wrap = min(size - k, <int>SPAN)
+            for j in range(before_wrap):
+                chances[j] += row[k + j]
+            for j in range(before_wrap, SPAN):
+                chances[j] += row[j - before_wrap]
         for j in range(CANDIDATES):
             if first + REACH + j < self.reported + SAME_BEAT * self.period:
                 continue
             mass = moment = 0
             for k in range(2 * REACH + 1):
-                mass += SHARES[k] * chances[j + k]
-                moment += SHARES[k] * chances[j + k] * (j + k)
+                share = SHARES[k] * chances[SPAN - 1 - j - k]
+                mass, moment = mass + share, moment + share * (j + k)
             if mass > best:
                 best, time = mass, first + moment / mass
         return max(time, self.horizon)
