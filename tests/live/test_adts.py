@@ -13,6 +13,7 @@ from beatscale.features.inputs import RecentInputs
 from beatscale.network.causal import Listener
 
 from ..support import music
+from ..support.aac import adts_frame, split_adts, with_replication
 from ..support.features import read_rows
 from ..support.frames import id3v2, junk
 from ..support.tools import encode
@@ -28,14 +29,6 @@ def band(rate=44100, options="-b:a 96k"):
     return data, piece.beats + PRIMING / rate
 
 
-def frames_of(data):
-    frames = []
-    while data:
-        size = int.from_bytes(data[3:6], "big") >> 5 & 0x1FFF
-        frames, data = [*frames, data[:size]], data[size:]
-    return frames
-
-
 def untidy():
     data = band()[0]
     return id3v2(junk(900)) + data[333:70_000] + junk(700) + data[70_000:] + band(22050, "")[0]
@@ -47,7 +40,7 @@ def untidy():
 def test_the_beats_are_right_and_none_comes_late(rate, options):
     data, expected = band(rate, options)
     tracker, times = Tracker(), []
-    for count, frame in enumerate(frames_of(data), 1):
+    for count, frame in enumerate(split_adts(data), 1):
         for beat in tracker.feed(frame):
             assert tracker.time == pytest.approx(count * 1024 / rate)
             assert tracker.time - beat.time <= 0.05
@@ -59,7 +52,7 @@ def test_the_beats_are_right_and_none_comes_late(rate, options):
 @pytest.mark.parametrize("gap", [junk(500), b"\0\xff\xf1\x50\x83\xff\xff\xfc"])
 def test_none_comes_late_after_a_break(gap):
     """The second gap looks like the start of a frame of 8 KiB."""
-    frames = frames_of(band()[0])
+    frames = split_adts(band()[0])
     beats, reported = follow(b"".join([*frames[:200], gap, *frames[200:]]), sizes=[50])
     assert len(beats) > 8 and (reported - [beat.time for beat in beats]).max() <= 0.05
 
@@ -71,9 +64,16 @@ def test_the_beats_do_not_depend_on_the_cuts(sizes):
     assert len(whole) > 25 and follow(untidy(), sizes=[*sizes, 200])[0] == whole
 
 
+def test_he_aac_is_followed_by_its_core_on_the_decoders_clock():
+    core = band(22050, "")[0]
+    data = b"".join(adts_frame(frame, with_replication(frame[7:])) for frame in split_adts(core))
+    music.assert_same_beats(times_of(data), times_of(core) + 962 / 44100, 1e-6)
+    assert follow(data, sizes=[99])[0] == follow(data)[0]
+
+
 def test_joined_in_mid_frame():
     data, expected = band()
-    start = sum(map(len, frames_of(data)[:50])) + 77
+    start = sum(map(len, split_adts(data)[:50])) + 77
     times = times_of(data[start:]) + 51 * 1024 / 44100
     assert np.abs(music.offsets(times, expected[expected > 5])).max() < 0.03
 
