@@ -16,6 +16,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import mido
 import numpy as np
 import soundfile
 import soxr
@@ -84,10 +85,10 @@ def _piece(job: Job, rng: np.random.Generator) -> Take:
 def _rendering(
     write: Callable[..., Score], material: tuple[object, ...], job: Job, rng: np.random.Generator
 ) -> Take:
-    while True:  # some grooves fail to compile, and some excerpts are empty
+    while True:  # some grooves fail to compile, some files are damaged, some excerpts empty
         try:
             score = write(rng, SECONDS, *material)
-        except (subprocess.CalledProcessError, OSError, EOFError):
+        except (subprocess.CalledProcessError, OSError, EOFError, mido.KeySignatureError):
             if rng.random() < 0.05:  # but a missing program must not go unnoticed
                 raise
             continue
