@@ -15,6 +15,7 @@ from beatscale.core.options import Options
 from beatscale.detectors import DETECTORS, learned
 from beatscale.features.bands import TOP_HERTZ
 from beatscale.tracking import settings
+from beatscale.tracking.level import load_judge
 from beatscale.tracking.reading import find_beats, read_music
 
 from .common import seconds
@@ -57,7 +58,10 @@ def breakdown(song: Path, detector: str, repeats: int) -> dict[str, float]:
         jobs["network"] = lambda: learned.find_strength(features, detector)
         jobs["inducer"] = lambda: find_beats(strength, features.duration, options, fit)
         jobs["level, bars, result"] = lambda: learned.describe(
-            features, detector, read_music(strength, features.duration, options, fit), options
+            features,
+            detector,
+            read_music(strength, features.duration, options, fit, load_judge(detector)),
+            options,
         )
         jobs["whole"] = lambda: beatscale.detect(song, detector=detector)
         runs = [{name: seconds(job) for name, job in jobs.items()} for _ in range(repeats)]

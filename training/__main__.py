@@ -9,28 +9,11 @@ from pathlib import Path
 from beatscale.detectors import DETECTORS
 from beatscale.network.store import WEIGHTS
 
-from . import calibrate, dataset, handover, runs
+from . import runs
 from .causal_install import install_live
 from .data.examples import list_jobs, make_examples
 from .fit import weights_path
-from .store import write_settings
-from .validate import record, record_handovers
-
-
-def _write(work: Path, name: str, settings: dict[str, object]) -> None:
-    shutil.copy(weights_path(work / "runs", name), WEIGHTS)
-    write_settings(name, settings)
-
-
-def install(work: Path, detector: str) -> handover.Outcomes:
-    network = runs.load_network(work, detector)
-    music = calibrate.cases_of(dataset.load(work, "validation", detector), network)
-    beatless = calibrate.cases_of(dataset.load(work, "validation_beatless", detector), network)
-    fit = calibrate.tune(music)
-    fit = calibrate.fit_confidence(music + beatless, fit)
-    _write(work, detector, fit._asdict())
-    record(detector, calibrate.mean_scores(music, fit), len(music))
-    return handover.outcomes(music, fit)
+from .validate import validate
 
 
 def main() -> None:
@@ -41,7 +24,9 @@ def main() -> None:
     make_examples(list_jobs(arguments.corpus, arguments.work))
     for run in runs.RUNS:
         runs.train(arguments.work, run)
-    record_handovers({detector: install(arguments.work, detector) for detector in DETECTORS})
+    for detector in DETECTORS:
+        shutil.copy(weights_path(arguments.work / "runs", detector), WEIGHTS)
+    validate(arguments.work, to_fit=DETECTORS)
     for run in runs.RUNS:
         if run.live:
             install_live(arguments.work, run.detector)

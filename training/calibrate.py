@@ -1,51 +1,127 @@
-"""Fit the inducer's settings and the confidence models on the validation split."""
+"""Fit all that follows a detector's network: `fit_detector` is the whole of it."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import itertools
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import expit
+from scipy.special import logsumexp
 
+from beatscale.core.options import MAX_BPM, METERS, MIN_BPM, Options
+from beatscale.features.rows import BAND_ROW
+from beatscale.network import store
 from beatscale.network.model import Network
-from beatscale.tracking import confidence
-from beatscale.tracking.bars import place_bars
+from beatscale.network.shapes import GRAPHS
+from beatscale.tracking import level
+from beatscale.tracking.bars import Evidence, choose_bars, weigh_beats
+from beatscale.tracking.reading import find_beats
 from beatscale.tracking.settings import Settings
-from beatscale.tracking.strength import Strength, measure_strength
 
+from . import dataset, scoring
+from .cases import CLIPS, SONGS, Case, Outcome, cases_of, outcome, read, validation_sets
 from .dataset import Example
-from .scoring import ascend, score, track
+from .store import write_settings, write_weights
 
-# Few settings and few values: the validation split has some fifty clips.
+# Few settings and few values: there are some fifty recordings and a hundred songs.
 CHOICES = {
-    "beat_cost": (0.4, 0.5, 0.6, 0.7),  # with more, a bare metronome may be halved
+    "beat_cost": (0.4, 0.5, 0.6, 0.7),  # with more, cbd may halve a fast metronome
     "tempo_weight": (0.25, 0.5, 1.0),
-    "jitter": (0.01, 0.015, 0.022),
+    "prior_weight": (0.25, 0.5, 1.0),
+    "jitter": (0.015, 0.022),  # under a frame, it favours the slower level in fast music
     "change_cost": (1.0, 2.0),
     "shift_cost": (10.0, 16.0),
 }
+METER_CHOICES = {
+    "triple_cost": (0.0, 0.02, 0.05),
+    "rare_meter_cost": (0.0, 0.025, 0.05, 0.1, 0.2),
+    "compound_duple_from": (-1.0, -0.5, 0.0, 0.5, 1.0),
+}
+SIDE_DUPLE_FROM = 3.0  # side information holds no harmony, and so cannot tell 2/4 from 4/4
+METER_EXAMPLES = 60  # of each meter and subdivision, from the training examples
+ODD_BAR_DOUBTS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0)
+FALSE_ODD_BARS = 0.1  # the share of the songs without an odd bar that may be given one
 RIGHT = 0.8  # AMLt from which beats count as right, and downbeat F from which bars do
-RIDGE = 0.02
+RIDGE, LEVEL_RIDGE = 0.02, 0.3
 BINS = (0.0, 0.3, 0.6, 0.8, 1.0)
 
-
-class Case(NamedTuple):
-    example: Example
-    strength: Strength
+Sets = Mapping[str, Sequence[Case]]
 
 
-def cases_of(examples: list[Example], network: Network) -> list[Case]:
-    return [Case(example, measure_strength(example.features, network)) for example in examples]
+def tune_inducer(sets: Sets, fit: Settings) -> Settings:
+    """Clips and songs count alike."""
+
+    def scores(case: Case, trial: Settings) -> np.ndarray:
+        beats = find_beats(case.strength, case.example.features.duration, Options(), trial)
+        return scoring.quick_scores(case.example, beats.times)
+
+    def measure(trial: Settings) -> np.ndarray:
+        means = [np.mean([scores(c, trial) for c in sets[name]], 0) for name in (CLIPS, SONGS)]
+        return np.asarray(np.mean(means, axis=0))
+
+    return scoring.ascend(fit, CHOICES, measure)
 
 
-def mean_scores(cases: list[Case], fit: Settings) -> np.ndarray:
-    scores = [score(case.example, *track(*case, fit)) for case in cases]
-    return np.asarray(np.nanmean(scores, axis=0))
+def fit_level(cases: Sequence[Case], fit: Settings, judge: level.Judge) -> Settings:
+    """The softmax, on the cases in which one of the levels is right."""
+    tables = []
+    for example, strength in cases:
+        times, grid = find_beats(strength, example.features.duration, Options(), fit)
+        if grid is not None:
+            ratios = level.ratios_within(grid.tempo, MIN_BPM, MAX_BPM)
+            true = scoring.true_tempo(example)
+            right = [scoring.is_same_tempo(grid.tempo * ratio, true) for ratio in ratios]
+            if any(right):
+                heard = level.hear_levels(strength, times, grid.tempo, ratios, judge)
+                measures = np.array([one.measures for one in heard])
+                tables.append(measures - measures[right.index(True)])
+    differences = np.zeros((len(tables), max(map(len, tables)), len(fit.level)))
+    absent = np.full(differences.shape[:2], -np.inf)
+    for index, table in enumerate(tables):
+        differences[index, : len(table)], absent[index, : len(table)] = table, 0
+
+    def loss(coefficients: np.ndarray) -> float:
+        penalty = LEVEL_RIDGE * coefficients @ coefficients
+        return float(logsumexp(differences @ coefficients + absent, axis=1).sum() + penalty)
+
+    return fit._replace(level=tuple(minimize(loss, np.zeros(len(fit.level))).x.round(3).tolist()))
 
 
-def tune(cases: list[Case]) -> Settings:
-    return ascend(Settings(), CHOICES, lambda fit: mean_scores(cases, fit))
+def _meter_of(example: Example) -> tuple[int, bool]:
+    return int(example.positions.max()), example.notes.get("subdivision") == 3
+
+
+def tune_meters(groups: Sequence[Sequence[Case]], fit: Settings) -> Settings:
+    """For downbeat F at the true beats. The groups count alike."""
+    heard = [
+        [(e, weigh_beats(strength.peak_logits(e.beats))) for e, strength in group]
+        for group in groups
+    ]
+
+    def downbeat_f(example: Example, evidence: Evidence, trial: Settings) -> float:
+        bars = choose_bars(evidence, METERS, trial, compound=_meter_of(example)[1])
+        if bars is None:
+            return np.nan
+        return scoring.quick_downbeat_f(example, example.beats, bars.positions)
+
+    def measure(trial: Settings) -> np.ndarray:
+        means = [np.nanmean([downbeat_f(*pair, trial) for pair in group]) for group in heard]
+        return np.array([np.mean(means)])
+
+    return scoring.ascend(fit, METER_CHOICES, measure)
+
+
+def tune_odd_bars(songs: Sequence[Case], fit: Settings, judge: level.Judge) -> Settings:
+    """The least doubt at which few enough songs are given an odd bar that they do not have."""
+    regular = [case for case in songs if not scoring.has_odd_bar(case.example.positions)]
+    for doubt in ODD_BAR_DOUBTS:
+        fit = fit._replace(odd_bar_doubt=doubt)
+        readings = [read(case, fit, judge) for case in regular]
+        if np.mean([bool(r and r.bars and r.bars.odd_bars) for r in readings]) <= FALSE_ODD_BARS:
+            break
+    return fit
 
 
 def _logistic(measures: np.ndarray, right: np.ndarray) -> np.ndarray:
@@ -69,35 +145,62 @@ def reliability(chances: np.ndarray, right: np.ndarray) -> str:
     return " | ".join(cells)
 
 
-def _fit_model(label: str, rows: list[tuple[str, list[float], bool]]) -> tuple[float, ...]:
-    sources, measures, right = (np.array(column) for column in zip(*rows, strict=True))
-    folds, held_out = np.unique(sources, return_inverse=True)[1] % 5, np.zeros(len(rows))
-    for fold in range(5):
-        coefficients = _logistic(measures[folds != fold], right[folds != fold])
-        held_out[folds == fold] = expit(measures[folds == fold] @ coefficients)
-    print(f"| {label} | {reliability(held_out, right)} |")
-    return tuple(_logistic(measures, right).round(3).tolist())
-
-
-def fit_confidence(cases: list[Case], fit: Settings) -> Settings:
-    """Prints each model's reliability under five-fold cross-validation by recording."""
-    beat_rows, bar_rows = [], []
-    for example, strength in cases:
-        beats, positions = track(example, strength, fit)
-        if len(beats) < 2:
+def confidence_rows(found: Sequence[Outcome]) -> dict[str, list[tuple[list[float], bool]]]:
+    """For each logistic model of the settings: its measures, and whether the result was right."""
+    rows: dict[str, list[tuple[list[float], bool]]] = {
+        "confidence": [], "bar_confidence": [], "tempo_confidence": [],
+    }  # fmt: skip
+    for _, reading, (_, _, amlt, downbeat_f), right_levels in found:
+        if reading is None:
             continue
-        beatless = not len(example.beats)
-        _, _, aml, downbeat = np.zeros(4) if beatless else score(example, beats, positions)
-        source = example.path.name if beatless else example.notes["source"]
-        logits = strength.peak_logits(beats)
-        measures = confidence.beat_measures(beats, logits)
-        beat_rows.append((source, measures, bool(aml >= RIGHT)))
-        bars = place_bars(logits, None, fit)
-        if bars is not None and not np.isnan(downbeat):
-            bar_rows.append(
-                (source, confidence.bar_measures(measures, bars), bool(downbeat >= RIGHT))
-            )
-    return fit._replace(
-        confidence=_fit_model("confidence", beat_rows),
-        bar_confidence=_fit_model("bar_confidence", bar_rows),
+        rows["confidence"].append((reading.measures, bool(amlt >= RIGHT)))
+        rows["tempo_confidence"].append((reading.measures, any(right_levels)))
+        if reading.bars is not None and not np.isnan(downbeat_f):
+            measures = reading.bar_measures(reading.bars)
+            rows["bar_confidence"].append((measures, bool(downbeat_f >= RIGHT)))
+    return rows
+
+
+def fit_confidence(found: Sequence[Outcome], fit: Settings) -> Settings:
+    beats, bars, tempo = (
+        tuple(_logistic(*map(np.array, zip(*rows, strict=True))).round(3).tolist())
+        for rows in confidence_rows(found).values()
     )
+    return fit._replace(confidence=beats, bar_confidence=bars, tempo_confidence=tempo)
+
+
+def _install_judge(detector: str, examples: Sequence[Example], kinds: Sequence[str]) -> level.Judge:
+    from .judge import SEED, train_judge
+
+    made_from = {"data": f"{len(examples)} examples: {', '.join(kinds)}", "seed": str(SEED)}
+    path = store.weights_path(level.judge_name(detector))
+    write_weights(path, train_judge(examples)._asdict(), made_from)
+    level.load_judge.cache_clear()
+    return level.load_judge(detector)
+
+
+def _each_meter(examples: Sequence[Example]) -> list[Example]:
+    rendered = sorted((e for e in examples if "subdivision" in e.notes), key=_meter_of)
+    groups = [[*group] for _, group in itertools.groupby(rendered, _meter_of)]
+    return [e for group in groups for e in group[:: len(group) // METER_EXAMPLES + 1]]
+
+
+def fit_detector(work: Path, detector: str) -> tuple[Settings, dict[str, list[Outcome]]]:
+    """Fit the judge and the settings to the installed network, and install them.
+    Returns the settings, and the outcomes on each validation set."""
+    from .judge import KINDS  # only training needs torch
+
+    network = Network(GRAPHS[detector], store.weights_path(detector))
+    sets = validation_sets(work, detector, network)
+    training = [example for kind in KINDS for example in dataset.load(work, kind, detector)]
+    judge = _install_judge(detector, training, KINDS)
+    has_bands = training[0].features.rows.shape[1] == BAND_ROW
+    fit = tune_inducer(sets, Settings() if has_bands else Settings(duple_from=SIDE_DUPLE_FROM))
+    fit = fit_level([*sets[CLIPS], *sets[SONGS]], fit, judge)
+    # The validation sets have no meter of 5, 6 or 7, and hardly a compound one.
+    fit = tune_meters([sets[CLIPS], sets[SONGS], cases_of(_each_meter(training), network)], fit)
+    fit = tune_odd_bars(sets[SONGS], fit, judge)
+    found = {name: [outcome(case, fit, judge) for case in cases] for name, cases in sets.items()}
+    fit = fit_confidence([one for outcomes in found.values() for one in outcomes], fit)
+    write_settings(detector, fit._asdict())
+    return fit, found

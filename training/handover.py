@@ -10,17 +10,16 @@ import numpy as np
 from beatscale.tracking import confidence
 from beatscale.tracking.settings import Settings
 
-from .calibrate import Case
-from .scoring import score, track
+from .cases import Outcome
 
-THRESHOLDS = np.linspace(0, 1, 11).round(1)  # finer steps would fit the noise of some fifty clips
+THRESHOLDS = np.linspace(0, 1, 11).round(1)  # finer steps would fit the noise of so few files
 # The mean F that `auto` may lose to the best detector. Half of what is promised, since the
-# threshold is fitted on the clips that it is scored on.
+# threshold is fitted on the files that it is scored on.
 ALLOWED_LOSS = 0.005
 
 
 class Outcomes(NamedTuple):
-    """Of one detector, for each clip."""
+    """Of one detector, for each clip or song."""
 
     beat_f: np.ndarray
     confidence: np.ndarray
@@ -29,19 +28,15 @@ class Outcomes(NamedTuple):
 class Handover(NamedTuple):
     unsure_below: float
     beat_f: float  # of the two detectors together
-    share: float  # of the clips, which are handed over
+    share: float  # of the files, which are handed over
 
 
-def outcomes(cases: Sequence[Case], fit: Settings) -> Outcomes:
-    rows = []
-    for example, strength in cases:
-        beats, positions = track(example, strength, fit)
-        chance = 0.0
-        if len(beats) > 1:
-            measures = confidence.beat_measures(beats, strength.peak_logits(beats))
-            chance = confidence.chance(fit.confidence, measures)
-        rows.append((score(example, beats, positions)[0], chance))
-    return Outcomes(*np.transpose(rows))
+def outcomes(found: Sequence[Outcome], fit: Settings) -> Outcomes:
+    chances = [
+        0.0 if one.reading is None else confidence.chance(fit.confidence, one.reading.measures)
+        for one in found
+    ]
+    return Outcomes(np.array([one.scores[0] for one in found]), np.array(chances))
 
 
 def fit_handovers(found: Mapping[str, Outcomes]) -> dict[str, Handover]:

@@ -53,6 +53,6 @@ def write_settings(name: str, settings: Mapping[str, object]) -> None:
     Path(store.settings_path(name)).write_text(text + "\n")
 
 
-def write_scores(name: str, scores: Mapping[str, float]) -> None:
+def write_scores(name: str, scores: Mapping[str, object]) -> None:
     """Likewise for its validation scores."""
     write_settings(name, {store.VALIDATION: {**_stored(name).get(store.VALIDATION, {}), **scores}})

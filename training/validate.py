@@ -1,12 +1,12 @@
-"""Score the installed networks on the validation clips, and store the scores beside them.
+"""Score the installed networks on the validation sets, and store the scores beside them.
 
-Run it after any change that moves the beats. It trains nothing, and fits only `auto`'s thresholds.
+Run it after any change that moves the beats. Without --fit, it fits only `auto`'s thresholds.
 """
 
 from __future__ import annotations
 
 import argparse
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +16,16 @@ from beatscale.live.learned import PulseSettings
 from beatscale.network import causal, model
 from beatscale.network.store import UNSURE_BELOW, Scores, read_settings
 from beatscale.tracking import settings
+from beatscale.tracking.confidence import chance
+from beatscale.tracking.level import load_judge
+from beatscale.tracking.settings import Settings
 
 from . import calibrate, causal_tuning, dataset, handover
-from .scoring import MEASURES
+from .cases import BEATLESS, CLIPS, KINDS, PIANO, SONGS, Outcome, outcome, validation_sets
+from .scoring import MEASURES, has_odd_bar
 from .store import write_scores
+
+SHARES = ("tempo", "tempo_among_candidates", "false_odd_bars")
 
 
 def record(name: str, means: np.ndarray, clips: int) -> None:
@@ -28,35 +34,97 @@ def record(name: str, means: np.ndarray, clips: int) -> None:
     write_scores(name, dict(zip(Scores._fields, values, strict=True)))
 
 
-def record_handovers(found: Mapping[str, handover.Outcomes]) -> None:
-    for name, fitted in handover.fit_handovers(found).items():
-        print(
-            f"{name}, handing {fitted.share:.0%} of the clips over at a confidence under "
-            f"{fitted.unsure_below}: F {fitted.beat_f:.4f}"
-        )
-        write_scores(name, {UNSURE_BELOW: fitted.unsure_below})
+def figures(found: Sequence[Outcome]) -> dict[str, float]:
+    """The mean scores; the shares with the tempo, and with any candidate, within 4%; and the share
+    of those with regular bars that are given an odd one."""
+    odd = [
+        bool(one.reading and one.reading.bars and one.reading.bars.odd_bars)
+        for one in found
+        if one.example.positions.any() and not has_odd_bar(one.example.positions)
+    ]
+    shares = (
+        np.mean([any(one.right_levels[:1]) for one in found]),
+        np.mean([any(one.right_levels) for one in found]),
+        np.mean(odd),
+    )
+    means = np.round([*np.nanmean([one.scores for one in found], axis=0), *shares], 4).tolist()
+    return dict(zip((*Scores._fields[:-1], *SHARES), means, strict=True))
+
+
+def _print_reliability(label: str, found: Sequence[Outcome], fit: Settings) -> None:
+    rows = calibrate.confidence_rows(found)
+    pairs = {
+        name: [(chance(getattr(fit, name), measures), right) for measures, right in rows[name]]
+        for name in ("confidence", "bar_confidence")
+    }
+    pairs["first candidate"] = [
+        (chance(fit.tempo_confidence, reading.measures) * reading.levels[0][1], right[0])
+        for _, reading, _, right in found
+        if reading is not None
+    ]
+    for name, chances in pairs.items():
+        cells = calibrate.reliability(*map(np.array, zip(*chances, strict=True)))
+        print(f"| {label} | {name} | {cells} |")
+
+
+def report(detector: str, fit: Settings, found: Mapping[str, Sequence[Outcome]]) -> None:
+    """Print the figures of each set, and store them. Those of the clips rank the detectors."""
+    print(f"\n| {detector} | files | {' | '.join((*MEASURES, *SHARES))} |")
+    for name in (CLIPS, SONGS, PIANO):
+        scores, count = figures(found[name]), len(found[name])
+        print(f"| {name} | {count} | {' | '.join(f'{x:.3f}' for x in scores.values())} |")
+        counted = {**scores, "clips" if name == CLIPS else "files": count}
+        write_scores(detector, counted if name == CLIPS else {name: counted})
+    print(f"\nMean chance / share right (files), in the bins between {calibrate.BINS}:")
+    _print_reliability("clips, beatless", [*found[CLIPS], *found[BEATLESS]], fit)
+    _print_reliability("songs, piano", [*found[SONGS], *found[PIANO]], fit)
+
+
+def validate(work: Path, to_fit: Collection[str]) -> None:
+    """Score every detector, after fitting those that are named, and fit `auto`'s thresholds."""
+    outcomes: dict[str, dict[str, handover.Outcomes]] = {CLIPS: {}, SONGS: {}}
+    for detector in DETECTORS:
+        if detector in to_fit:
+            fit, found = calibrate.fit_detector(work, detector)
+        else:
+            fit, judge = settings.load(detector), load_judge(detector)
+            sets = validation_sets(work, detector, model.load(detector))
+            found = {name: [outcome(case, fit, judge) for case in sets[name]] for name in sets}
+        report(detector, fit, found)
+        for name, of_set in outcomes.items():
+            of_set[detector] = handover.outcomes(found[name], fit)
+    handovers = {name: handover.fit_handovers(of_set) for name, of_set in outcomes.items()}
+    for detector in DETECTORS:
+        for name, fitted in handovers.items():
+            threshold, beat_f, share = fitted[detector]
+            print(
+                f"{detector} hands {share:.0%} of the {name} over under {threshold}: F {beat_f:.4f}"
+            )
+        highest = max(fitted[detector].unsure_below for fitted in handovers.values())
+        write_scores(detector, {UNSURE_BELOW: highest})
+
+
+def _validate_live(work: Path, detector: str) -> None:
+    name, examples = causal.stored_name(detector), dataset.load(work, KINDS[CLIPS], detector)
+    heard = causal_tuning.hear(examples, causal.load(detector), detector)
+    record(name, causal_tuning.mean_scores(heard, PulseSettings(**read_settings(name))), len(heard))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training.validate", description=__doc__)
-    parser.add_argument("work", type=Path, help="holds examples/validation")
-    work = parser.parse_args().work
-    found = {}
-    for detector in DETECTORS:
-        examples = dataset.load(work, "validation", detector)
-        if not examples:
-            parser.error(f"{work} has no validation clips; `python -m training` makes them")
-        cases = calibrate.cases_of(examples, model.load(detector))
-        record(detector, calibrate.mean_scores(cases, settings.load(detector)), len(cases))
-        found[detector] = handover.outcomes(cases, settings.load(detector))
-        if detector in causal.CAUSAL_GRAPHS:
-            name, heard = (
-                causal.stored_name(detector),
-                causal_tuning.hear(examples, causal.load(detector), detector),
-            )
-            fit = PulseSettings(**read_settings(name))
-            record(name, causal_tuning.mean_scores(heard, fit), len(heard))
-    record_handovers(found)
+    parser.add_argument("work", type=Path, help="holds the examples")
+    parser.add_argument(
+        "--fit",
+        nargs="+",
+        default=[],
+        choices=DETECTORS,
+        help="first fit these detectors' judges and settings to their installed networks; "
+        "the live networks are then left out",
+    )
+    arguments = parser.parse_args()
+    validate(arguments.work, arguments.fit)
+    for detector in () if arguments.fit else causal.CAUSAL_GRAPHS:
+        _validate_live(arguments.work, detector)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ from ..tracking import confidence, settings
 from ..tracking.assembly import assemble, plain_beats
 from ..tracking.bars import Bars
 from ..tracking.grid import Beats
+from ..tracking.level import load_judge
 from ..tracking.loop import may_be_loop, read_loop, repeated
 from ..tracking.reading import Reading, read_given_beats, read_music
 from ..tracking.strength import Strength, measure_strength, probability
@@ -50,9 +51,10 @@ def describe(
         return assemble(features, detector, options, Beats(np.zeros(0), None), 0.0)
     fit, found, placed = settings.load(detector), reading.bars, None
     if found is not None:
-        measures = confidence.bar_measures(reading.measures, found)
+        measures = reading.bar_measures(found)
         placed = Bars(found.meter, found.positions, confidence.chance(fit.bar_confidence, measures))
     chance = confidence.chance(fit.confidence, reading.measures)
+    any_level = confidence.chance(fit.tempo_confidence, reading.measures)
     return assemble(
         features,
         detector,
@@ -61,18 +63,21 @@ def describe(
         chance,
         placed,
         subdivision=reading.subdivision,
+        tempo_candidates=tuple((bpm, share * any_level) for bpm, share in reading.levels),
         warnings=reading.warnings,
     )
 
 
 def analyse(features: Features, detector: str, options: Options) -> Result:
-    fit, reading = settings.load(detector), None
+    fit, judge, reading = settings.load(detector), load_judge(detector), None
     if may_be_loop(features, options):
         played = repeated(features)
         heard = find_strength(played, detector)
-        reading = read_loop(heard, played.duration, features.duration, options, fit)
+        reading = read_loop(heard, played.duration, features.duration, options, fit, judge)
     if reading is None:
-        reading = read_music(find_strength(features, detector), features.duration, options, fit)
+        reading = read_music(
+            find_strength(features, detector), features.duration, options, fit, judge
+        )
     return describe(features, detector, reading, options)
 
 
@@ -80,7 +85,8 @@ def bars(features: Features, detector: str, beats: Doubles, options: Options) ->
     heard, given = find_strength(features, detector), plain_beats(beats)
     if given.grid is None:
         return assemble(features, detector, options, given, 0.0)
-    reading = read_given_beats(heard, given, options, settings.load(detector))
+    fit, judge = settings.load(detector), load_judge(detector)
+    reading = read_given_beats(heard, given.times, given.grid, options, fit, judge)
     return describe(features, detector, reading, options)
 
 

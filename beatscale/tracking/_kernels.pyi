@@ -14,6 +14,8 @@ _Path: TypeAlias = tuple[Ints, Ints, float]
 _Grid: TypeAlias = tuple[Ints, Doubles, Doubles]
 
 ONSET_BANDS: int  # at the start of a row of bands
+FOLD_MEASURES: int
+JUDGE_HIDDEN: int
 LAPSE_BLOCK: int  # the table of edges is a multiple of this wide
 CHANGE_REACH: int  # lapses within which a change of tempo has a cost of its own
 
@@ -75,15 +77,20 @@ def smooth_beats(times: Doubles, marks: Doubles, grid: _Grid, rules: _Rules) -> 
 def find_clicks(rows: Bytes, rules: _Rules) -> Ints:
     """The row at which each click is loudest; none for most music."""
 
-def fold_beats(
-    logits: Floats,
+def fold_excerpts(
+    avx2: bool,
+    rows: Bytes,
     origin: float,
     frame_rate: float,
-    rows: Bytes,
-    lead: int,
     times: Doubles,
-    rules: _Rules,
-) -> tuple[list[float], list[float]]: ...
+    ratios: Sequence[float],
+    middle_bpm: float,
+    most: int,
+) -> Floats: ...
+def judge_levels(avx2: bool, hidden: Floats, output: Floats, measures: Floats) -> list[list[float]]:
+    """[level][output]: the means over the excerpts, or 0 with none."""
+
+def column_means(values: Floats) -> list[float]: ...
 def downbeat_evidence(logits: Floats, rules: _Rules) -> tuple[Doubles, float, float]:
     """Of each beat; its mean; and the sum of the beats' probabilities."""
 

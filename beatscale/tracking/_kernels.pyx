@@ -14,7 +14,7 @@ from beatscale.tracking._stages cimport *
 include "_arrays.pxi"
 
 LAPSE_BLOCK, CHANGE_REACH = BS_LAPSE_BLOCK, BS_CHANGE_REACH
-ONSET_BANDS = BS_ONSET_BANDS
+ONSET_BANDS, FOLD_MEASURES, JUDGE_HIDDEN = BS_ONSET_BANDS, BS_FOLD_MEASURES, BS_JUDGE_HIDDEN
 
 cdef enum:
     ONSETS_PER_RELEASE = 1 << 14  # an hour of music; Ctrl-C gets through between two releases
@@ -192,28 +192,55 @@ def smooth_beats(times, marks, grid, bs_smoothing_rules rules):
     return smoothed
 
 
-cdef bs_rows as_rows(rows, int lead) except *:
+cdef bs_rows as_rows(rows) except *:
     cdef Py_ssize_t count = len(rows), width = rows.shape[1]
-    require(lead >= 0 and (width == BS_BAND_ROW or width == BS_SIDE_ROW))
-    return bs_rows(octets(rows, count * width), count, width, lead)
+    require(width == BS_BAND_ROW or width == BS_SIDE_ROW)
+    return bs_rows(octets(rows, count * width), count, width)
 
 
 def find_clicks(rows, bs_click_rules rules):
-    cdef bs_rows c_rows = as_rows(rows, 0)
+    cdef bs_rows c_rows = as_rows(rows)
     require(rules.gap > 0 and rules.glance > 0)
     peaks = empty(c_rows.count // rules.gap + 1, "int64")
     return peaks[:bs_find_clicks(&c_rows, &rules, ints(peaks, len(peaks)))]
 
 
-def fold_beats(logits, double origin, double frame_rate, rows, int lead, times,
-               bs_fold_rules rules):
-    cdef bs_strength strength = as_strength(logits, origin, frame_rate)
-    cdef bs_rows c_rows = as_rows(rows, lead)
-    cdef double[BS_FOLD_PARTS] rises, heights
-    require(lead + c_rows.count <= strength.frames and rules.most_beats > 0 and frame_rate > 0)
-    bs_fold_beats(&strength, &c_rows, doubles(times, len(times)), len(times), &rules, rises,
-                  heights)
-    return rises, heights
+def fold_excerpts(bint avx2, rows, double origin, double frame_rate, times, ratios,
+                  double middle_bpm, int most):
+    cdef bs_rows c_rows = as_rows(rows)
+    cdef int i, folded, levels = len(ratios)
+    cdef Py_ssize_t count = len(times)
+    require(count > 0 and most > 0 and frame_rate > 0)
+    owner = []
+    cdef double *c_ratios = <double *>scratch(owner, levels * sizeof(double))
+    for i in range(levels):
+        c_ratios[i] = ratios[i]
+        require(c_ratios[i] > 0)
+    cdef bs_fold_plan plan = bs_fold_plan(doubles(times, count), count, origin, frame_rate,
+                                          c_ratios, levels, middle_bpm)
+    measures = empty((most, levels, BS_FOLD_MEASURES), "f")
+    bs_fold_excerpts(avx2, &c_rows, &plan, most,
+                     <float *>scratch(owner, BS_FOLD_WORK * sizeof(float)),
+                     floats(measures, most * levels * BS_FOLD_MEASURES), &folded)
+    return measures[:folded]
+
+
+def judge_levels(bint avx2, hidden, output, measures):
+    cdef int excerpts = len(measures), levels = measures.shape[1]
+    verdicts = empty((levels, BS_JUDGE_OUTPUTS), "f")
+    bs_judge_levels(avx2, floats(hidden, (BS_FOLD_MEASURES + 1) * BS_JUDGE_HIDDEN),
+                    floats(output, (BS_JUDGE_HIDDEN + 1) * BS_JUDGE_OUTPUTS),
+                    floats(measures, excerpts * levels * BS_FOLD_MEASURES), excerpts, levels,
+                    floats(verdicts, levels * BS_JUDGE_OUTPUTS))
+    return verdicts.tolist()
+
+
+def column_means(values):
+    cdef Py_ssize_t rows = len(values), columns = values.shape[1]
+    require(rows > 0)
+    means = empty(columns, "f")
+    bs_column_means(floats(values, rows * columns), rows, columns, floats(means, columns))
+    return means.tolist()
 
 
 def downbeat_evidence(logits, bs_bar_rules rules):

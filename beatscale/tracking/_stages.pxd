@@ -185,20 +185,36 @@ cdef extern from "tracking/bars.h" nogil:
     ptrdiff_t bs_count_stumbles(const double *times, ptrdiff_t count, double share)
 
 
-cdef extern from "tracking/fold.h" nogil:
-    enum: BS_FOLD_PARTS, BS_BAND_ROW, BS_SIDE_ROW, BS_ONSET_BANDS
+cdef extern from "tracking/rows.h":
+    enum: BS_BAND_ROW, BS_SIDE_ROW, BS_ONSET_BANDS
 
     ctypedef struct bs_rows:
         const uint8_t *rows
         ptrdiff_t count
-        int width, lead
+        int width
 
-    ctypedef struct bs_fold_rules:
-        int most_beats
-        double longest_beat, floor, ceiling
 
-    void bs_fold_beats(const bs_strength *, const bs_rows *, const double *times, ptrdiff_t count,
-                       const bs_fold_rules *, double *rises, double *heights)
+cdef extern from "tracking/fold.h" nogil:
+    enum: BS_FOLD_MEASURES, BS_FOLD_WORK
+
+    ctypedef struct bs_fold_plan:
+        const double *times
+        ptrdiff_t count
+        double origin, frame_rate
+        const double *ratios
+        int levels
+        double middle_bpm
+
+    void bs_fold_excerpts(bint avx2, const bs_rows *, const bs_fold_plan *, int most, float *work,
+                          float *measures, int *folded)
+
+
+cdef extern from "tracking/level.h" nogil:
+    enum: BS_JUDGE_HIDDEN, BS_JUDGE_OUTPUTS
+
+    void bs_judge_levels(bint avx2, const float *hidden, const float *output, const float *measures,
+                         int excerpts, int levels, float *verdicts)
+    void bs_column_means(const float *values, ptrdiff_t rows, int columns, float *means)
 
 
 cdef extern from "tracking/clicks.h" nogil:

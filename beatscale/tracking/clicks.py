@@ -28,6 +28,8 @@ _RULES = {
     "glance": round(25 * FRAME_RATE),  # frames, which hold the fewest clicks down to 10 BPM
     "fewest": _FEWEST,
 }
+# Side information gives the level of the largest line, which in music leaps much further.
+_SIDE_RULES = {**_RULES, "contrast": 64}
 _UNEVEN = 0.08  # the share by which a steady interval may differ from the median, ...
 _PEAK_ERROR = 2 / FRAME_RATE  # ... and the seconds, since a peak is known to a frame
 _STEADY_SHARE = 0.9  # of the intervals, which allows for a pause or a stray sound
@@ -144,7 +146,8 @@ def _accents(sounds: Doubles, counts: Ints, bpm: float) -> tuple[Doubles | None,
 
 def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
     """None for anything but a metronome between the two times."""
-    peaks = _kernels.find_clicks(strength.rows, _RULES)
+    has_bands = strength.rows.shape[1] == BAND_ROW
+    peaks = _kernels.find_clicks(strength.rows, _RULES if has_bands else _SIDE_RULES)
     if len(peaks) < _FEWEST:
         return None
     times = strength.origin + (peaks + LEAD) / FRAME_RATE
@@ -159,7 +162,7 @@ def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
         return None
     period = float(intervals[steady].mean())
     bpm = 60 / period
-    if strength.rows.shape[1] != BAND_ROW:
+    if not has_bands:
         # Side information varies more with where in a granule a click falls than with its sound.
         return Clicks(times, bpm, None, bpm < _SURELY_BEATS)
     sounds = _sounds(strength.rows, peaks)

@@ -16,6 +16,7 @@ from ..core.options import MIN_BPM, Options
 from ..features.rows import Features
 from .bars import meters_for
 from .grid import Beats, Grid
+from .level import Judge
 from .onsets import Onsets, strength_peaks
 from .reading import Reading, read_beats, read_music
 from .settings import Settings
@@ -71,10 +72,10 @@ def _meter(heard: int, compound: bool, count: int, given: int | None) -> int | N
 
 
 def read_loop(
-    played: Strength, seconds: float, length: float, options: Options, fit: Settings
+    played: Strength, seconds: float, length: float, options: Options, fit: Settings, judge: Judge
 ) -> Reading | None:
     """From the strength of a file of `length` that was repeated for `seconds`. None if no loop."""
-    whole = read_music(played, seconds, options._replace(stop=seconds), fit)
+    whole = read_music(played, seconds, options._replace(stop=seconds), fit, judge)
     if whole is None or whole.beats.grid is None or whole.bars is None:
         return None
     tempo = whole.beats.grid.tempo
@@ -87,5 +88,5 @@ def read_loop(
     grid = Grid(np.array([0, count]), np.zeros(1), np.array([period]))
     accents = np.where(index % meter, -1.0, 1.0)
     bars = read_beats(played, Beats(index * period, grid), None, (meter,), fit, accents).bars
-    levels = tuple((bpm / tempo * grid.tempo, share) for bpm, share in whole.levels)
+    levels = tuple((grid.tempo * (bpm / tempo), share) for bpm, share in whole.levels)
     return whole._replace(beats=Beats(index * period, grid), bars=bars, levels=levels)

@@ -14,13 +14,19 @@ from ..core.arrays import Doubles
 from ..core.options import Options
 from .bars import BarPath, choose_bars, meters_for, weigh_beats
 from .clicks import Clicks, find_clicks
-from .confidence import beat_measures
-from .fold import fold_beats
-from .grid import Beats
+from .confidence import bar_measures, beat_measures
+from .grid import Beats, Grid
 from .inducer import induce_beats
+from .level import Judge, hear_levels, rank_levels, ratios_within
 from .onsets import Onsets, strength_peaks
 from .settings import Settings
 from .strength import Strength
+from .tempo import ONE_LEVEL
+
+_FOLLOWED = 0.08  # the share by which the tempo of a second search may miss the level's
+# Another level is taken for the whole, so the whole must be one song at about one tempo.
+_LONGEST_SONG = 600.0  # seconds
+_ONE_TEMPO_SHARE = 0.8  # of the beats
 
 
 class Reading(NamedTuple):
@@ -31,6 +37,9 @@ class Reading(NamedTuple):
     # Each level's tempo, and its probability if one of them is right. That of the beats is first.
     levels: tuple[tuple[float, float], ...] = ()
     warnings: tuple[str, ...] = ()
+
+    def bar_measures(self, bars: BarPath) -> list[float]:
+        return bar_measures(self.measures, bars, self.levels[0][1] if self.levels else 1.0)
 
 
 def _induce(
@@ -66,9 +75,12 @@ def read_beats(
     return Reading(beats, measures, subdivision, bars)
 
 
-def read_given_beats(strength: Strength, beats: Beats, options: Options, fit: Settings) -> Reading:
-    subdivision = fold_beats(strength, beats.times).subdivision
-    return read_beats(strength, beats, subdivision, meters_for(options.meter), fit)
+def read_given_beats(
+    strength: Strength, times: Doubles, grid: Grid, options: Options, fit: Settings, judge: Judge
+) -> Reading:
+    (level,) = hear_levels(strength, times, grid.tempo, [1.0], judge)
+    meters = meters_for(options.meter)
+    return read_beats(strength, Beats(times, grid), level.subdivision, meters, fit)
 
 
 def _read_clicks(
@@ -84,8 +96,14 @@ def _read_clicks(
     return reading._replace(levels=((tempo, 1.0),), warnings=clicks.warnings(tempo))
 
 
+def _is_one_song(times: Doubles, grid: Grid) -> bool:
+    ratios = grid.periods * (grid.tempo / 60)
+    near = np.diff(grid.bounds)[(ratios > 1 / ONE_LEVEL) & (ratios < ONE_LEVEL)].sum()
+    return bool(times[-1] - times[0] <= _LONGEST_SONG and near >= _ONE_TEMPO_SHARE * len(times))
+
+
 def read_music(
-    strength: Strength, duration: float, options: Options, fit: Settings
+    strength: Strength, duration: float, options: Options, fit: Settings, judge: Judge
 ) -> Reading | None:
     """None where there are no beats."""
     stop = min(options.stop, duration)
@@ -94,9 +112,23 @@ def read_music(
         return _read_clicks(strength, clicks, stop, options, fit)
     onsets = strength_peaks(strength, options.start, stop, fit)
     beats = _induce(onsets, stop, options, fit)
-    if beats.grid is None:
+    if (grid := beats.grid) is None:
         return None
-    subdivision = fold_beats(strength, beats.times).subdivision
+    tempo = grid.tempo
+    ratios = ratios_within(tempo, options.min_bpm, options.max_bpm)
+    if clicks is not None:  # more than one sound, but still no beats between them
+        ratios = [ratio for ratio in ratios if ratio <= 1 or not clicks.warnings(tempo * ratio)]
+    ranked = rank_levels(hear_levels(strength, beats.times, tempo, ratios, judge), fit.level)
+    while (ratio := ranked[0][1].ratio) != 1:
+        if _is_one_song(beats.times, grid):
+            other = _induce(onsets, stop, options, fit, tempo * ratio)
+            if other.grid is not None and abs(other.grid.tempo / (tempo * ratio) - 1) < _FOLLOWED:
+                beats, tempo = other, other.grid.tempo
+                break
+        del ranked[0]  # a level that cannot be followed is no candidate
     accents = None if clicks is None else clicks.accents_at(beats.times)
-    reading = read_beats(strength, beats, subdivision, meters_for(options.meter), fit, accents)
-    return reading._replace(warnings=() if clicks is None else clicks.warnings(beats.grid.tempo))
+    subdivision, meters = ranked[0][1].subdivision, meters_for(options.meter)
+    return read_beats(strength, beats, subdivision, meters, fit, accents)._replace(
+        levels=tuple((tempo * (level.ratio / ratio), share) for share, level in ranked),
+        warnings=() if clicks is None else clicks.warnings(tempo),
+    )

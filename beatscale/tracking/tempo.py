@@ -38,7 +38,7 @@ _OTHER_LEVELS = (
     Level(4 / 3, 0.03, 0.5),
 )
 _PENALTY_WIDTHS = 2.5  # a level's rate applies this much more widely, or a path would dodge it
-_ONE_LEVEL = 1.25  # the ratio to a tempo within which no other level lies: under 4:3
+ONE_LEVEL = 1.25  # the ratio to a tempo within which no other level lies: under 4:3
 _SLIGHT_COST = 10.0  # log-odds over a whole path; less would hardly change it
 _SPARE_LAPSES = 4  # that a second path may use on either side of the first one's: 9% of the tempo
 
@@ -81,7 +81,7 @@ class TempoRange:
     def near(self, bpm: float) -> range:
         """The lapses that follow only the metrical level at `bpm`; none far outside the range."""
         period = 60 / bpm
-        return range(*self.costs.lapses.searchsorted([period / _ONE_LEVEL, period * _ONE_LEVEL]))
+        return range(*self.costs.lapses.searchsorted([period / ONE_LEVEL, period * ONE_LEVEL]))
 
     def hold_level(self, onsets: Onsets, path: Path, rates: Floats) -> range | None:
         """If `path` strays from its prevailing metrical level, raise `rates` where it strayed to,

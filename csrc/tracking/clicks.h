@@ -2,13 +2,13 @@
 #ifndef BS_TRACKING_CLICKS_H
 #define BS_TRACKING_CLICKS_H
 
-#include "fold.h"
+#include "rows.h"
 
 /* Levels are those of a row's last byte. */
 typedef struct {
     int contrast; /* by which a click rises above the median level */
     int gap;      /* frames under that threshold, after which a new click may start */
-    int glance;   /* frames in the middle that are looked at first, which is all for most music ... */
+    int glance;   /* frames in the middle that are looked at first, and for most music alone ... */
     int fewest;   /* ... since they hold fewer clicks than this */
 } bs_click_rules;
 

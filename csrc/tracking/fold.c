@@ -1,66 +1,228 @@
 #include "fold.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "simd/compiler.h"
 
 enum {
+    LANES = BS_ENVELOPES,
+    CELLS = 12,        /* in a beat: halves, thirds and quarters all fall on one */
+    FEWEST_BEATS = 4,  /* in an excerpt */
     RISE_FRAMES = 2,   /* an attack spreads over two granules */
     LARGEST_RISE = 24, /* levels, 18 dB: a start from digital silence is no stronger */
-    SIDE_FIRST = 3, SIDE_LEVELS = 3, /* the side measures that are the three regions' levels */
+    RANGE = 96,        /* levels under the excerpt's loudest, 72 dB, below which all is silence */
+    PEAK_STEP = 8,     /* frames between those that are asked for that loudest level */
 };
+static const float LEAST_VARIANCE = 0.01f; /* so that a flat envelope stays flat */
 
-BS_INLINE int rise_of(const uint8_t *now, const uint8_t *before, int count) {
+/* In cells. Lags of more than four beats, and the harmony's, were tried and added nothing. */
+static const int LAGS[] = {1, 2, 3, 4, 6, 8, 9, 12, 18, 24, 36, 48};
+static const int PAIR_LAGS[] = {0, 6, 12, 24};
+static const int PARTNERS[LANES] = {2, 0, 3, 0, 6, 4, 7, 4};
+static const int PHASES[] = {0, 3, 4, 6, 8, 9}, TURN_PHASES[] = {0, 6};
+#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
+
+typedef float lanes[LANES];
+
+BS_INLINE uint8_t rise_of(uint8_t now, uint8_t before) {
+    uint8_t rise = (uint8_t)(BS_MAX(now, before) - before);
+    return BS_MIN(rise, (uint8_t)LARGEST_RISE);
+}
+
+BS_INLINE int sum_of(const uint8_t *bytes, int count) {
     int sum = 0;
-    for (int k = 0; k < count; k++) {
-        uint8_t rise = (uint8_t)(BS_MAX(now[k], before[k]) - before[k]);
-        sum += BS_MIN(rise, (uint8_t)LARGEST_RISE);
-    }
+    BS_VECTOR_LOOP
+    for (int k = 0; k < count; k++) sum += bytes[k];
     return sum;
 }
 
-/* The sum over the rows from `first` up to `stop`. */
-static int rise_in(const bs_rows *rows, ptrdiff_t first, ptrdiff_t stop) {
+/* The means of the bands up to 150 Hz, 600 Hz, 4.4 kHz and 11 kHz. */
+BS_INLINE void band_means(const uint8_t *bands, float *out) {
+    int bass = bands[0] + bands[1] + bands[2] + bands[3];
+    out[0] = (float)bass * (1.f / 4);
+    out[1] = (float)(sum_of(bands, 16) - bass) * (1.f / 12);
+    out[2] = (float)sum_of(bands + 16, 32) * (1.f / 32);
+    out[3] = (float)sum_of(bands + 48, 16) * (1.f / 16);
+}
+
+BS_INLINE void band_envelopes(const uint8_t *row, const uint8_t *before, uint8_t quiet, lanes out) {
+    uint8_t rises[BS_ONSET_BANDS], levels[BS_ONSET_BANDS];
+    for (int k = 0; k < BS_ONSET_BANDS; k++) {
+        rises[k] = rise_of(row[k], before[k]);
+        levels[k] = (uint8_t)(BS_MAX(row[k], quiet) - quiet);
+    }
+    band_means(rises, out);
+    band_means(levels, out + 4);
+}
+
+/* Side information has the levels of three regions, the bits, the large lines and short blocks. */
+BS_INLINE void side_envelopes(const uint8_t *row, const uint8_t *before, lanes out) {
+    enum { BITS = 0, LARGE_LINES = 1, LOW = 3, MIDDLE = 4, HIGH = 5, SHORT = BS_SIDE_MEASURES };
+    out[0] = rise_of(row[LOW], before[LOW]);
+    out[1] = rise_of(row[MIDDLE], before[MIDDLE]);
+    out[2] = rise_of(row[BITS], before[BITS]);
+    out[3] = rise_of(row[HIGH], before[HIGH]);
+    out[4] = row[LOW], out[5] = row[LARGE_LINES], out[6] = row[BITS], out[7] = row[SHORT];
+}
+
+/* sums[i] is the sum of the envelopes of the i rows from `first` on. */
+BS_INLINE void sum_envelopes(const bs_rows *rows, ptrdiff_t first, int count,
+                             lanes *restrict sums) {
     const uint8_t *row = rows->rows + first * rows->width;
-    int sum = 0, back = RISE_FRAMES * rows->width;
-    if (rows->width == BS_BAND_ROW)
-        for (ptrdiff_t i = first; i < stop; i++, row += BS_BAND_ROW)
-            sum += rise_of(row, row - back, BS_ONSET_BANDS);
-    else
-        for (ptrdiff_t i = first; i < stop; i++, row += BS_SIDE_ROW)
-            sum += rise_of(row + SIDE_FIRST, row + SIDE_FIRST - back, SIDE_LEVELS);
-    return sum;
+    int width = rows->width, loudest = RANGE;
+    for (int i = 0; i < count; i += PEAK_STEP) loudest = BS_MAX(loudest, row[(i + 1) * width - 1]);
+    for (int i = 1; i <= count; i++, row += width) {
+        const uint8_t *before = first + i > RISE_FRAMES ? row - RISE_FRAMES * width : row;
+        if (width == BS_BAND_ROW) band_envelopes(row, before, (uint8_t)(loudest - RANGE), sums[i]);
+        else side_envelopes(row, before, sums[i]);
+    }
+    memset(sums[0], 0, sizeof(lanes));
+    for (int i = 1; i <= count; i++) {
+        BS_VECTOR_LOOP
+        for (int k = 0; k < LANES; k++) sums[i][k] += sums[i - 1][k];
+    }
 }
 
-void bs_fold_beats(const bs_strength *strength, const bs_rows *rows, const double *times,
-                   ptrdiff_t count, const bs_fold_rules *rules, double *rises, double *heights) {
-    double frames[BS_FOLD_PARTS] = {0}, folded = 0;
-    for (int part = 0; part < BS_FOLD_PARTS; part++) rises[part] = heights[part] = 0;
-    /* The step is no multiple of 2 or 3, so that it visits every place in the common bars. */
-    ptrdiff_t step = count / rules->most_beats + 1;
-    while (step % 2 == 0 || step % 3 == 0) step++;
-    for (ptrdiff_t i = 0; i + 1 < count; i += step) {
-        double seconds = times[i + 1] - times[i];
-        double length = seconds * strength->frame_rate / BS_FOLD_PARTS;
-        double start = (times[i] - strength->origin) * strength->frame_rate - length / 2 + 1;
-        bool inside = start >= rows->lead + RISE_FRAMES &&
-                      start + BS_FOLD_PARTS * length < (double)(rows->lead + rows->count);
-        if (!inside || !(seconds > 0 && seconds <= rules->longest_beat)) continue;
-        ptrdiff_t first = (ptrdiff_t)start;
-        for (int part = 0; part < BS_FOLD_PARTS; part++) {
-            ptrdiff_t stop = (ptrdiff_t)(start + (part + 1) * length);
-            float top = (float)rules->floor;
-            for (ptrdiff_t t = first; t < stop; t++) top = BS_MAX(top, strength->logits[2 * t]);
-            heights[part] += BS_MIN(top, rules->ceiling) - rules->floor;
-            rises[part] += rise_in(rows, first - rows->lead, stop - rows->lead);
-            frames[part] += (double)(stop - first);
-            first = stop;
+typedef struct {
+    const double *times; /* of its beats */
+    int beats, frames;
+    double origin, frame_rate; /* seconds at its first row */
+} excerpt;
+
+/* The mean envelopes in each cell; the first is centred just after the first beat. */
+BS_INLINE int cut_cells(const excerpt *part, const lanes *restrict sums, double ratio,
+                        lanes *restrict cells) {
+    double step = 1 / (CELLS * ratio);
+    int count = (int)BS_MIN((part->beats - 1) * CELLS * ratio, BS_MOST_CELLS) - 1;
+    lanes last = {0};
+    float last_edge = 0;
+    for (int c = -1; c < count; c++) {
+        double place = (c + 1.5) * step;
+        int beat = BS_MIN((int)place, part->beats - 2);
+        const double *times = part->times + beat;
+        double time = times[0] + (place - beat) * (times[1] - times[0]);
+        float edge = (float)((time - part->origin) * part->frame_rate + 0.5);
+        int row = BS_MIN(BS_MAX((int)edge, 0), part->frames - 1);
+        float share = edge - (float)row, scale = 1 / BS_MAX(edge - last_edge, 1e-3f);
+        float *cell = cells[BS_MAX(c, 0)];
+        BS_VECTOR_LOOP
+        for (int k = 0; k < LANES; k++) {
+            float sum = sums[row][k] + share * (sums[row + 1][k] - sums[row][k]);
+            cell[k] = (sum - last[k]) * scale;
+            last[k] = sum;
         }
-        folded++;
+        last_edge = edge;
     }
-    int levels = rows->width == BS_BAND_ROW ? BS_ONSET_BANDS : SIDE_LEVELS;
-    for (int part = 0; part < BS_FOLD_PARTS; part++) {
-        rises[part] /= BS_MAX(frames[part], 1) * levels;
-        heights[part] /= BS_MAX(folded, 1) * (rules->ceiling - rules->floor);
+    return BS_MAX(count, 0);
+}
+
+/* Add to `out` the mean product of `a` and of `b` at `lag` cells later, if that is over a beat. */
+BS_INLINE void correlate(const lanes *a, const lanes *b, int count, int lag, float *restrict out) {
+    enum { AT_ONCE = 4 }; /* cells, since one running sum alone would wait on itself */
+    int pairs = (count - lag) / AT_ONCE * AT_ONCE;
+    if (pairs <= CELLS) return;
+    const float *x = (const float *)a, *y = (const float *)(b + lag);
+    float sums[AT_ONCE * LANES] = {0};
+    for (int i = 0; i < pairs; i += AT_ONCE, x += AT_ONCE * LANES, y += AT_ONCE * LANES)
+        for (int k = 0; k < AT_ONCE * LANES; k++) sums[k] += x[k] * y[k];
+    for (int k = 0; k < LANES; k++) {
+        float sum = sums[k] + sums[LANES + k] + sums[2 * LANES + k] + sums[3 * LANES + k];
+        out[k] += sum / (float)pairs;
     }
 }
+
+/* To a mean of 0 and a variance of 1. */
+BS_INLINE void standardise(lanes *cells, int count) {
+    lanes mean = {0}, scale = {0};
+    for (int c = 0; c < count; c++) {
+        BS_VECTOR_LOOP
+        for (int k = 0; k < LANES; k++)
+            mean[k] += cells[c][k], scale[k] += cells[c][k] * cells[c][k];
+    }
+    for (int k = 0; k < LANES; k++) {
+        mean[k] /= (float)count;
+        float variance = scale[k] / (float)count - mean[k] * mean[k];
+        scale[k] = 1 / sqrtf(BS_MAX(variance, 0) + LEAST_VARIANCE);
+    }
+    for (int c = 0; c < count; c++) {
+        BS_VECTOR_LOOP
+        for (int k = 0; k < LANES; k++) cells[c][k] = (cells[c][k] - mean[k]) * scale[k];
+    }
+}
+
+/* The mean of two beats, turned so that the first starts where most rises, and has more bass. */
+BS_INLINE void fold_in_twos(const lanes *cells, int count, float *out) {
+    enum { PERIOD = 2 * CELLS };
+    float sums[PERIOD * LANES] = {0}, top = -INFINITY;
+    int rounds = count / PERIOD, start = 0;
+    for (int round = 0; round < rounds; round++)
+        for (int k = 0; k < PERIOD * LANES; k++)
+            sums[k] += ((const float *)(cells + round * PERIOD))[k];
+    for (int c = 0; c < CELLS; c++) {
+        const float *one = sums + c * LANES, *other = one + CELLS * LANES;
+        float rise = 0;
+        for (int k = 0; k < LANES / 2; k++) rise += one[k] + other[k];
+        if (rise > top) top = rise, start = one[0] - one[2] < other[0] - other[2] ? c + CELLS : c;
+    }
+    float scale = 0.5f / (float)BS_MAX(rounds, 1);
+    for (int p = 0; p < COUNT(PHASES) + COUNT(TURN_PHASES); p++, out += LANES) {
+        bool is_turn = p >= COUNT(PHASES);
+        int c = start + (is_turn ? TURN_PHASES[p - COUNT(PHASES)] : PHASES[p]);
+        const float *one = sums + c % PERIOD * LANES, *other = sums + (c + CELLS) % PERIOD * LANES;
+        for (int k = 0; k < LANES; k++)
+            out[k] = (one[k] + (is_turn ? -other[k] : other[k])) * scale;
+    }
+}
+
+/* All measures but the tempo's. They start as 0. */
+BS_INLINE void measure(lanes *restrict cells, int count, lanes *restrict partners, float *out) {
+    standardise(cells, count);
+    const lanes *own = (const lanes *)cells, *others = (const lanes *)partners;
+    for (int l = 0; l < COUNT(LAGS); l++, out += LANES) correlate(own, own, count, LAGS[l], out);
+    for (int c = 0; c < count; c++)
+        for (int k = 0; k < LANES; k++) partners[c][k] = cells[c][PARTNERS[k]] / 2;
+    for (int l = 0; l < COUNT(PAIR_LAGS); l++, out += LANES) {
+        correlate(own, others, count, PAIR_LAGS[l], out);
+        correlate(others, own, count, PAIR_LAGS[l], out);
+    }
+    fold_in_twos(own, count, out);
+}
+
+BS_INLINE void bs_fold_excerpts_body(const bs_rows *rows, const bs_fold_plan *plan, int most,
+                                     float *work, float *measures, int *folded) {
+    lanes *sums = (lanes *)work, *cells = sums + BS_EXCERPT_FRAMES + 1;
+    const double *times = plan->times, rate = plan->frame_rate;
+    double length = (BS_EXCERPT_FRAMES - 3) / rate;
+    double earliest = BS_MAX(times[0], plan->origin);
+    double latest = BS_MIN(times[plan->count - 1], plan->origin + (double)(rows->count - 1) / rate);
+    int excerpts = (int)BS_MIN(BS_MAX((latest - earliest) / length + 0.5, 1), most);
+    ptrdiff_t first = 0, stop = 0;
+    *folded = 0;
+    for (int e = 0; e < excerpts; e++) {
+        double middle = earliest + (latest - earliest) * (e + 0.5) / excerpts;
+        while (first < plan->count && times[first] < BS_MAX(middle - length / 2, earliest)) first++;
+        while (stop < plan->count && times[stop] <= BS_MIN(middle + length / 2, latest)) stop++;
+        if (stop - first < FEWEST_BEATS || !(times[stop - 1] > times[first])) continue;
+        ptrdiff_t row = (ptrdiff_t)((times[first] - plan->origin) * rate);
+        ptrdiff_t end = (ptrdiff_t)((times[stop - 1] - plan->origin) * rate) + 2;
+        int frames = (int)BS_MIN(BS_MIN(end, rows->count) - row, BS_EXCERPT_FRAMES);
+        double origin = plan->origin + (double)row / rate;
+        excerpt part = {times + first, (int)(stop - first), frames, origin, rate};
+        double bpm = 60 * (part.beats - 1) / (times[stop - 1] - times[first]);
+        sum_envelopes(rows, row, frames, sums);
+        for (int level = 0; level < plan->levels; level++, measures += BS_FOLD_MEASURES) {
+            memset(measures, 0, BS_FOLD_MEASURES * sizeof *measures);
+            measures[0] = (float)log2(bpm * plan->ratios[level] / plan->middle_bpm);
+            measures[1] = measures[0] * measures[0];
+            int count = cut_cells(&part, (const lanes *)sums, plan->ratios[level], cells);
+            if (count) measure(cells, count, cells + BS_MOST_CELLS, measures + 2);
+        }
+        ++*folded;
+    }
+}
+
+BS_DISPATCH(bs_fold_excerpts,
+            (const bs_rows *rows, const bs_fold_plan *plan, int most, float *work, float *measures,
+             int *folded),
+            (rows, plan, most, work, measures, folded))

@@ -1,28 +1,34 @@
-/* The mean beat: what happens at each twelfth of the time from one beat to the next. */
+/* An excerpt of the music, folded at each metrical level that may be its beat.
+ *
+ * The rows become eight envelopes: how four parts of the spectrum rise, and how loud they are.
+ * These are cut into cells, twelve to a beat of the level. The measures are, in this order: the
+ * tempo in octaves and its square; each envelope's correlation with itself at some lags; that of
+ * pairs of them, where a backbeat shows; the mean beat; and how two beats in turn differ. */
 #ifndef BS_TRACKING_FOLD_H
 #define BS_TRACKING_FOLD_H
 
-#include "features/bands.h"
-#include "features/side.h"
-#include "strength.h"
+#include "rows.h"
 
-enum { BS_FOLD_PARTS = 12 }; /* halves, thirds and quarters all fall on one */
+enum {
+    BS_ENVELOPES = 8,
+    BS_FOLD_MEASURES = 2 + BS_ENVELOPES * (12 + 4 + 6 + 2),
+    BS_EXCERPT_FRAMES = 1536, /* 20 seconds */
+    BS_MOST_CELLS = 1024,     /* which hold that at 250 BPM */
+    BS_FOLD_WORK = BS_ENVELOPES * (BS_EXCERPT_FRAMES + 1 + 2 * BS_MOST_CELLS),
+};
 
 typedef struct {
-    const uint8_t *rows; /* row i is the strength's frame lead + i */
+    const double *times; /* of the beats, rising */
     ptrdiff_t count;
-    int width, lead; /* the width is BS_BAND_ROW or BS_SIDE_ROW */
-} bs_rows;
+    double origin, frame_rate; /* seconds at row 0, and rows a second */
+    const double *ratios;      /* of each level's tempo to that of the beats */
+    int levels;
+    double middle_bpm; /* from which the octaves count */
+} bs_fold_plan;
 
-typedef struct {
-    int most_beats;       /* that are folded, spread evenly */
-    double longest_beat;  /* seconds; a longer interval is a break */
-    double floor, ceiling; /* between which a logit counts from 0 to 1 */
-} bs_fold_rules;
-
-/* For each part, centred on its twelfth: the mean rise of the rows' levels over two frames, and the
- * mean height of the beat logit's peak. Both are 0 where nothing was folded. */
-void bs_fold_beats(const bs_strength *strength, const bs_rows *rows, const double *times,
-                   ptrdiff_t count, const bs_fold_rules *rules, double *rises, double *heights);
+/* Fold up to `most` excerpts, spread evenly over the beats; `folded` gets their number.
+ * `measures` is [excerpt, level, measure], and `work` holds BS_FOLD_WORK. */
+void bs_fold_excerpts(bool avx2, const bs_rows *rows, const bs_fold_plan *plan, int most,
+                      float *work, float *measures, int *folded);
 
 #endif

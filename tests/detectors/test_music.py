@@ -150,11 +150,16 @@ def test_beat_strength_peaks_on_the_beats(song, clean, detector):
     assert np.interp(song.beats + 0.12, times, values).mean() < 0.05
 
 
-def test_whole_songs_hold_one_metrical_level(detector):
+def test_whole_songs_keep_one_grid_on_the_beat(detector):
     """Development data: these songs guided the inducer, so this guards against a relapse only."""
     songs = sorted(reference("corpus/songs").glob("*.mp3"))
     assert songs
     for path in songs:
-        intervals = np.diff(beatscale.detect(path, detector=detector).beats)
+        result = beatscale.detect(path, detector=detector)
+        intervals = np.diff(result.beats)
         local = np.median(np.lib.stride_tricks.sliding_window_view(intervals, 9), axis=1)
         assert local.max() < 1.2 * local.min(), path.name
+        assert len(result.segments) == 1, path.name
+        true = np.loadtxt(path.with_suffix(".beats"))[:, 0]
+        annotated = result.beats[result.beats < true[-1]]
+        assert np.abs(music.offsets(true, annotated)).max() < 0.07, path.name

@@ -60,5 +60,5 @@ def test_weights_carry_their_provenance_and_scores(name):
     assert store.VALIDATION not in store.read_settings(name)
 
 
-def test_weights_are_under_a_megabyte():
-    assert 0 < sum(path.stat().st_size for path in Path(store.WEIGHTS).iterdir()) < 1e6
+def test_weights_are_under_eight_megabytes():
+    assert 0 < sum(path.stat().st_size for path in Path(store.WEIGHTS).iterdir()) < 8e6

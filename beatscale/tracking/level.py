@@ -1,0 +1,96 @@
+"""The metrical level: which multiple of the beats' tempo a listener would tap. Tempi are BPM.
+
+The judge is a small network that scores the music folded at each level, and hears its subdivision.
+It is trained apart from the detector's network, so their mistakes differ. A softmax over the levels
+weighs its score, the network's tempo output, the inducer's choice and the tempo itself.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..core import cpu
+from ..core.arrays import Doubles, Floats
+from ..core.grid import FRAME_RATE
+from ..features.rows import BAND_ROW
+from ..network import store
+from ..network.model import LEAD
+from ..network.shapes import FASTEST_CLASS, SLOWEST_CLASS
+from . import _kernels
+from ._kernels import FOLD_MEASURES, JUDGE_HIDDEN
+from .fold import MIDDLE_BPM, fold_excerpts
+from .strength import Strength
+
+_OTHER_RATIOS = (1 / 3, 1 / 2, 2 / 3, 3 / 2, 2, 3)
+SUBDIVISIONS = (None, 2, 3)  # the judge's outputs after its score
+JUDGE_SHAPES = {
+    "hidden": (FOLD_MEASURES + 1, JUDGE_HIDDEN),
+    "output": (JUDGE_HIDDEN + 1, 1 + len(SUBDIVISIONS)),
+}
+_EXCERPTS = 3  # of a song; more gained next to nothing
+_SIDE_EXCERPTS = 2  # for side information, whose detector has no time to spare
+
+
+class Judge(NamedTuple):
+    """Each layer has its bias in its last row."""
+
+    hidden: Floats
+    output: Floats
+
+
+class Level(NamedTuple):
+    ratio: float  # to the tempo of the beats
+    measures: list[float]  # for the softmax; training fits their coefficients, in this order
+    subdivision: int | None
+
+
+def judge_name(detector: str) -> str:
+    return f"{detector}-level"
+
+
+@functools.cache
+def load_judge(detector: str) -> Judge:
+    return Judge(**store.read_weights(store.weights_path(judge_name(detector)), JUDGE_SHAPES))
+
+
+def ratios_within(tempo: float, min_bpm: float, max_bpm: float) -> list[float]:
+    """1, and those that lead to a tempo in the range of which the network has an opinion."""
+    low, high = max(min_bpm, SLOWEST_CLASS), min(max_bpm, FASTEST_CLASS)
+    return [1.0, *(ratio for ratio in _OTHER_RATIOS if low <= tempo * ratio <= high)]
+
+
+def _logit_at(logits: list[float], bpm: float) -> float:
+    share = math.log(bpm / SLOWEST_CLASS, FASTEST_CLASS / SLOWEST_CLASS)
+    place = min(max(share, 0.0), 1.0) * (len(logits) - 1)
+    below = min(int(place), len(logits) - 2)
+    return logits[below] + (place - below) * (logits[below + 1] - logits[below])
+
+
+def hear_levels(
+    strength: Strength, beats: Doubles, tempo: float, ratios: Sequence[float], judge: Judge
+) -> list[Level]:
+    rows, origin = strength.rows, strength.origin + LEAD / FRAME_RATE
+    most = _EXCERPTS if rows.shape[1] == BAND_ROW else _SIDE_EXCERPTS
+    verdicts = _kernels.judge_levels(
+        cpu.avx2, *judge, fold_excerpts(rows, origin, beats, ratios, most)
+    )
+    logits, levels = _kernels.column_means(strength.tempo), []
+    for ratio, (score, *parts) in zip(ratios, verdicts, strict=True):
+        # Held to the default range, since the fit has seen nothing beyond.
+        octaves = min(max(math.log2(tempo * ratio / MIDDLE_BPM), -1.0), 1.0)
+        measures = [float(ratio == 1), octaves, octaves**2, _logit_at(logits, tempo * ratio), score]
+        levels.append(Level(ratio, measures, SUBDIVISIONS[parts.index(max(parts))]))
+    return levels
+
+
+def rank_levels(levels: list[Level], coefficients: Sequence[float]) -> list[tuple[float, Level]]:
+    """Each with its probability if one of them is right, the most probable first."""
+    logits = [sum(c * m for c, m in zip(coefficients, x.measures, strict=True)) for x in levels]
+    top = max(logits)
+    odds = [math.exp(logit - top) for logit in logits]
+    total = sum(odds)
+    ranked = [(odd / total, level) for odd, level in zip(odds, levels, strict=True)]
+    return sorted(ranked, key=lambda pair: -pair[0])

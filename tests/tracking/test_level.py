@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+import beatscale
+from beatscale.codecs.audio import open_audio
+from beatscale.core.options import Options
+from beatscale.detectors import DETECTORS
+from beatscale.detectors.learned import find_strength
+from beatscale.tracking import settings
+from beatscale.tracking.level import load_judge
+from beatscale.tracking.reading import read_music
+
+from ..support import music
+from ..support.tools import encode
+
+SLOWEST_WINS = (0.0, -9.0, 0.0, 0.0, 0.0)  # coefficients
+
+
+def test_candidates_are_levels_of_the_tempo(clean, detector):
+    result = beatscale.detect(clean, detector=detector)
+    tempi, chances = zip(*result.tempo_candidates, strict=True)
+    assert tempi[0] == result.tempo
+    assert sorted(tempi) == pytest.approx([61.5, 82, 123, 184.5], abs=0.1)
+    assert list(chances) == sorted(chances, reverse=True)
+    assert 0.5 < chances[0] < sum(chances) <= 1
+    assert result.subdivision == 2
+
+
+def test_candidates_keep_to_the_range(clean):
+    result = beatscale.detect(clean, detector="tbd", min_bpm=100, max_bpm=150)
+    assert [bpm for bpm, _ in result.tempo_candidates] == [result.tempo]
+
+
+def test_a_shuffle_divides_in_three(detector):
+    piece = music.band(bpm=96, seconds=14)
+    # The band plays its hi-hat halfway, so the second half of each beat is played twice as fast.
+    time = np.arange(len(piece.samples))
+    beat, phase = np.divmod((time / 44100 - 0.3) * 96 / 60, 1)
+    swung = (0.3 + (beat + np.interp(phase, [0, 2 / 3, 1], [0, 1 / 2, 1])) * 60 / 96) * 44100
+    samples = np.interp(swung, time, piece.samples[:, 0])
+    result = beatscale.detect(encode(samples, 44100), detector=detector)
+    assert (round(result.tempo), result.subdivision) == (96, 3)
+
+
+def read_slowest(data):
+    with open_audio(data) as audio:
+        features = DETECTORS["tbd"].features(audio, Options())
+    fit = settings.load("tbd")._replace(level=SLOWEST_WINS)
+    heard = find_strength(features, "tbd")
+    return read_music(heard, features.duration, Options(), fit, load_judge("tbd"))
+
+
+def test_the_beats_follow_the_level_that_wins(song, clean):
+    reading = read_slowest(clean)
+    assert reading.levels[0][0] == reading.beats.grid.tempo == pytest.approx(61.5, abs=0.1)
+    assert np.abs(music.offsets(song.beats, reading.beats.times)).max() < 0.015
+
+
+def test_two_tempi_are_not_forced_to_one_level():
+    beats = np.cumsum(60 / np.repeat([100, 134], [32, 48]))
+    piece = music.band(seconds=beats[-1] + 0.3, beats=beats)
+    reading = read_slowest(encode(piece.samples, 44100))
+    music.assert_same_beats(reading.beats.times, beats, 0.03)
+    assert reading.levels[0][0] == reading.beats.grid.tempo
