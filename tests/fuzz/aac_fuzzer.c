@@ -33,6 +33,7 @@ static aac_reader *new_reader(const uint8_t *choices) {
     aac_reader *reader = malloc(sizeof *reader);
     aac_init_reader(reader, &tables, choices[0] & 0x80 && bs_cpu_has_avx2());
     aac_set_depth(reader, choices[0] & 3, 1 + choices[1] * 200);
+    reader->sync.eager = choices[3] & 4; /* as for a live stream */
     return reader;
 }
 
