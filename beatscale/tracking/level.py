@@ -15,7 +15,6 @@ from typing import NamedTuple
 from ..core import cpu
 from ..core.arrays import Doubles, Floats
 from ..core.grid import FRAME_RATE
-from ..features.rows import BAND_ROW
 from ..network import store
 from ..network.model import LEAD
 from ..network.shapes import FASTEST_CLASS, SLOWEST_CLASS
@@ -30,8 +29,8 @@ JUDGE_SHAPES = {
     "hidden": (FOLD_MEASURES + 1, JUDGE_HIDDEN),
     "output": (JUDGE_HIDDEN + 1, 1 + len(SUBDIVISIONS)),
 }
-_EXCERPTS = 3  # of a song; more gained next to nothing
-_SIDE_EXCERPTS = 2  # for side information, whose detector has no time to spare
+_EXCERPTS = 2  # of a song; more gained next to nothing, and cbd has no time to spare
+_HOPELESS = 4.0  # log-odds under the network's favourite, from which a level is not worth folding
 
 
 class Judge(NamedTuple):
@@ -72,16 +71,20 @@ def _logit_at(logits: list[float], bpm: float) -> float:
 def hear_levels(
     strength: Strength, beats: Doubles, tempo: float, ratios: Sequence[float], judge: Judge
 ) -> list[Level]:
-    rows, origin = strength.rows, strength.origin + LEAD / FRAME_RATE
-    most = _EXCERPTS if rows.shape[1] == BAND_ROW else _SIDE_EXCERPTS
-    verdicts = _kernels.judge_levels(
-        cpu.avx2, *judge, fold_excerpts(rows, origin, beats, ratios, most)
-    )
-    logits, levels = _kernels.column_means(strength.tempo), []
-    for ratio, (score, *parts) in zip(ratios, verdicts, strict=True):
+    """`ratios` include 1. A hopeless level gets the worst score of the others."""
+    classes = _kernels.column_means(strength.tempo)
+    logits = [_logit_at(classes, tempo * ratio) for ratio in ratios]
+    least = max(logits) - _HOPELESS
+    close = [r for r, logit in zip(ratios, logits, strict=True) if r == 1 or logit > least]
+    origin = strength.origin + LEAD / FRAME_RATE
+    folded = fold_excerpts(strength.rows, origin, beats, close, _EXCERPTS)
+    verdicts = dict(zip(close, _kernels.judge_levels(cpu.avx2, *judge, folded), strict=True))
+    levels, worst = [], [min(verdict[0] for verdict in verdicts.values()), 0.0]
+    for ratio, logit in zip(ratios, logits, strict=True):
+        score, *parts = verdicts.get(ratio, worst)
         # Held to the default range, since the fit has seen nothing beyond.
         octaves = min(max(math.log2(tempo * ratio / MIDDLE_BPM), -1.0), 1.0)
-        measures = [float(ratio == 1), octaves, octaves**2, _logit_at(logits, tempo * ratio), score]
+        measures = [float(ratio == 1), octaves, octaves**2, logit, score]
         levels.append(Level(ratio, measures, SUBDIVISIONS[parts.index(max(parts))]))
     return levels
 

@@ -29,7 +29,7 @@ class Settings(NamedTuple):
     odd_bar_doubt: float = 1.0  # more, for each unit of evidence that the bars leave unexplained
     triple_cost: float = 0.02  # per beat in a meter of 3, which is the rarer one
     rare_meter_cost: float = 0.1  # per beat in a meter of 5 or 7
-    duple_from: float = 1.5  # mean evidence on the third of four beats, from which the meter is 2
+    duple_from: float = 2.0  # mean evidence on the third of four beats, from which the meter is 2
     compound_duple_from: float = 0.0  # the same where the beat divides in three: 6/8 is common
     sextuple_under: float = -1.0  # mean evidence on the fourth of six, under which the meter is 6
     half_bar_contrast: float = 1.5  # by which the middle of a bar of 4 or 6 lies under its start

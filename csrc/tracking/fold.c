@@ -1,6 +1,7 @@
 #include "fold.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "simd/compiler.h"
@@ -30,30 +31,33 @@ BS_INLINE uint8_t rise_of(uint8_t now, uint8_t before) {
     return BS_MIN(rise, (uint8_t)LARGEST_RISE);
 }
 
-BS_INLINE int sum_of(const uint8_t *bytes, int count) {
+/* As a sum of absolute differences, for which processors have one instruction. */
+BS_INLINE int sum_above(const uint8_t *high, const uint8_t *low, int count) {
     int sum = 0;
     BS_VECTOR_LOOP
-    for (int k = 0; k < count; k++) sum += bytes[k];
+    for (int k = 0; k < count; k++) sum += abs(high[k] - low[k]);
     return sum;
 }
 
-/* The means of the bands up to 150 Hz, 600 Hz, 4.4 kHz and 11 kHz. */
-BS_INLINE void band_means(const uint8_t *bands, float *out) {
-    int bass = bands[0] + bands[1] + bands[2] + bands[3];
+/* The means of high - low in the bands up to 150 Hz, 600 Hz, 4.4 kHz and 11 kHz. */
+BS_INLINE void band_means(const uint8_t *high, const uint8_t *low, float *out) {
+    int bass = 0;
+    for (int k = 0; k < 4; k++) bass += high[k] - low[k];
     out[0] = (float)bass * (1.f / 4);
-    out[1] = (float)(sum_of(bands, 16) - bass) * (1.f / 12);
-    out[2] = (float)sum_of(bands + 16, 32) * (1.f / 32);
-    out[3] = (float)sum_of(bands + 48, 16) * (1.f / 16);
+    out[1] = (float)(sum_above(high, low, 16) - bass) * (1.f / 12);
+    out[2] = (float)sum_above(high + 16, low + 16, 32) * (1.f / 32);
+    out[3] = (float)sum_above(high + 48, low + 48, 16) * (1.f / 16);
 }
 
-BS_INLINE void band_envelopes(const uint8_t *row, const uint8_t *before, uint8_t quiet, lanes out) {
-    uint8_t rises[BS_ONSET_BANDS], levels[BS_ONSET_BANDS];
+BS_INLINE void band_envelopes(const uint8_t *row, const uint8_t *before, const uint8_t *quiet,
+                              lanes out) {
+    uint8_t risen[BS_ONSET_BANDS], levels[BS_ONSET_BANDS];
     for (int k = 0; k < BS_ONSET_BANDS; k++) {
-        rises[k] = rise_of(row[k], before[k]);
-        levels[k] = (uint8_t)(BS_MAX(row[k], quiet) - quiet);
+        risen[k] = (uint8_t)(before[k] + rise_of(row[k], before[k]));
+        levels[k] = BS_MAX(row[k], quiet[k]);
     }
-    band_means(rises, out);
-    band_means(levels, out + 4);
+    band_means(risen, before, out);
+    band_means(levels, quiet, out + 4);
 }
 
 /* Side information has the levels of three regions, the bits, the large lines and short blocks. */
@@ -72,9 +76,11 @@ BS_INLINE void sum_envelopes(const bs_rows *rows, ptrdiff_t first, int count,
     const uint8_t *row = rows->rows + first * rows->width;
     int width = rows->width, loudest = RANGE;
     for (int i = 0; i < count; i += PEAK_STEP) loudest = BS_MAX(loudest, row[(i + 1) * width - 1]);
+    uint8_t quiet[BS_ONSET_BANDS];
+    memset(quiet, loudest - RANGE, sizeof quiet);
     for (int i = 1; i <= count; i++, row += width) {
         const uint8_t *before = first + i > RISE_FRAMES ? row - RISE_FRAMES * width : row;
-        if (width == BS_BAND_ROW) band_envelopes(row, before, (uint8_t)(loudest - RANGE), sums[i]);
+        if (width == BS_BAND_ROW) band_envelopes(row, before, quiet, sums[i]);
         else side_envelopes(row, before, sums[i]);
     }
     memset(sums[0], 0, sizeof(lanes));
