@@ -87,6 +87,7 @@ def read_loop(
     index, period = np.arange(count), length / count
     grid = Grid(np.array([0, count]), np.zeros(1), np.array([period]))
     accents = np.where(index % meter, -1.0, 1.0)
-    bars = read_beats(played, Beats(index * period, grid), None, (meter,), fit, accents).bars
+    beats = Beats(index.astype(np.float64) * period, grid)
+    bars = read_beats(played, beats, None, (meter,), fit, accents).bars
     levels = tuple((grid.tempo * (bpm / tempo), share) for bpm, share in whole.levels)
-    return whole._replace(beats=Beats(index * period, grid), bars=bars, levels=levels)
+    return whole._replace(beats=beats, bars=bars, levels=levels)

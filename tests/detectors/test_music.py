@@ -160,6 +160,6 @@ def test_whole_songs_keep_one_grid_on_the_beat(detector):
         local = np.median(np.lib.stride_tricks.sliding_window_view(intervals, 9), axis=1)
         assert local.max() < 1.2 * local.min(), path.name
         assert len(result.segments) == 1, path.name
-        true = np.loadtxt(path.with_suffix(".beats"))[:, 0]
+        true = np.loadtxt(path.with_suffix(".beats"), usecols=0)
         annotated = result.beats[result.beats < true[-1]]
         assert np.abs(music.offsets(true, annotated)).max() < 0.07, path.name

@@ -21,6 +21,15 @@ def band(bpm=118, seconds=16, rate=44100, meter=4, beats=None, positions=None):
     return Piece(play(beats, positions, seconds, rate), beats, positions)
 
 
+def shuffled(bpm, seconds, rate=44100, meter=4):
+    """The band with each beat's second half played twice as fast, so that it divides in three."""
+    piece = band(bpm, seconds, rate, meter)
+    time, period = np.arange(len(piece.samples)), 60 / bpm
+    beat, phase = np.divmod((time / rate - piece.beats[0]) / period, 1)
+    swung = piece.beats[0] + (beat + np.interp(phase, [0, 2 / 3, 1], [0, 1 / 2, 1])) * period
+    return piece._replace(samples=np.interp(swung * rate, time, piece.samples[:, 0]))
+
+
 def clicks(bpm=120, seconds=10, rate=44100):
     beats = np.arange(0.4, seconds - 0.1, 60 / bpm)
     time = np.arange(rate // 40) / rate

@@ -5,6 +5,7 @@ import pytest
 
 import beatscale
 from beatscale.core.options import METERS
+from beatscale.formats.signature import time_signature
 from beatscale.tracking._kernels import best_bars
 from beatscale.tracking.bars import Evidence, choose_bars
 from beatscale.tracking.settings import Settings
@@ -80,6 +81,27 @@ def test_meter_is_found(meter, detector):
     assert_same_beats(result.downbeats, piece.beats[::meter])
     assert_same_beats(result.half_notes, piece.beats[:: 2 if meter == 4 else 3])
     assert result.bar_confidence > 0.5
+
+
+RARE_METERS = {
+    "5/4": lambda: music.band(bpm=138, seconds=20, meter=5),
+    "7/4": lambda: music.band(bpm=150, seconds=20, meter=7),
+    "6/8": lambda: music.shuffled(bpm=72, seconds=20, meter=2),
+    "12/8": lambda: music.shuffled(bpm=66, seconds=20, meter=4),
+}
+UNHEARD = {("5/4", "tbd"), ("5/4", "pbd"), ("7/4", "tbd"), ("12/8", "tbd"), ("12/8", "pbd")}
+
+
+@pytest.mark.parametrize("detector", ["tbd", "pbd"])
+@pytest.mark.parametrize("signature", RARE_METERS)
+def test_rarer_meters(signature, detector, request):
+    if (signature, detector) in UNHEARD:
+        reason = "the network's downbeats do not show this meter"
+        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+    piece = RARE_METERS[signature]()
+    result = beatscale.detect(encode(piece.samples, 44100), detector=detector)
+    assert str(time_signature(result)) == signature
+    np.testing.assert_array_equal(result.positions, piece.positions)
 
 
 @pytest.mark.parametrize("detector", ["tbd", "pbd"])

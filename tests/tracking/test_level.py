@@ -32,13 +32,8 @@ def test_candidates_keep_to_the_range(clean):
 
 
 def test_a_shuffle_divides_in_three(detector):
-    piece = music.band(bpm=96, seconds=14)
-    # The band plays its hi-hat halfway, so the second half of each beat is played twice as fast.
-    time = np.arange(len(piece.samples))
-    beat, phase = np.divmod((time / 44100 - 0.3) * 96 / 60, 1)
-    swung = (0.3 + (beat + np.interp(phase, [0, 2 / 3, 1], [0, 1 / 2, 1])) * 60 / 96) * 44100
-    samples = np.interp(swung, time, piece.samples[:, 0])
-    result = beatscale.detect(encode(samples, 44100), detector=detector)
+    piece = music.shuffled(bpm=96, seconds=14)
+    result = beatscale.detect(encode(piece.samples, 44100), detector=detector)
     assert (round(result.tempo), result.subdivision) == (96, 3)
 
 
