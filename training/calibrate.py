@@ -16,7 +16,7 @@ from beatscale.network import store
 from beatscale.network.model import Network
 from beatscale.network.shapes import GRAPHS
 from beatscale.tracking import level
-from beatscale.tracking.bars import Evidence, choose_bars, weigh_beats
+from beatscale.tracking.bars import Evidence, choose_bars, is_compound, weigh_beats
 from beatscale.tracking.reading import find_beats
 from beatscale.tracking.settings import Settings
 
@@ -37,14 +37,18 @@ CHOICES = {
 METER_CHOICES = {
     "triple_cost": (0.0, 0.02, 0.05),
     "rare_meter_cost": (0.0, 0.025, 0.05, 0.1, 0.2),
-    "compound_duple_from": (-1.0, -0.5, 0.0, 0.5, 1.0),
+    "compound_duple_from": (-0.5, 0.0, 0.5, 1.0, 1.5, 2.0, 2.5),
 }
+DUPLE_CHOICES = {"duple_from": (2.0, 2.5, 3.0, 3.5)}
 SIDE_DUPLE_FROM = 3.0  # side information holds no harmony, and so cannot tell 2/4 from 4/4
 METER_EXAMPLES = 60  # of each meter and subdivision, from the training examples
 ODD_BAR_DOUBTS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0)
 FALSE_ODD_BARS = 0.1  # the share of the songs without an odd bar that may be given one
 RIGHT = 0.8  # AMLt from which beats count as right, and downbeat F from which bars do
-RIDGE, LEVEL_RIDGE = 0.02, 0.3
+RIDGE = 0.02
+# Towards the inducer's level. Side information has the weaker judge: with less, it halves fast
+# songs of the development data that the inducer has right.
+LEVEL_RIDGE, SIDE_LEVEL_RIDGE = 0.5, 10.0
 BINS = (0.0, 0.3, 0.6, 0.8, 1.0)
 
 Sets = Mapping[str, Sequence[Case]]
@@ -64,10 +68,13 @@ def tune_inducer(sets: Sets, fit: Settings) -> Settings:
     return scoring.ascend(fit, CHOICES, measure)
 
 
-def fit_level(cases: Sequence[Case], fit: Settings, judge: level.Judge) -> Settings:
+def fit_level(cases: Sequence[Case], fit: Settings, judge: level.Judge, ridge: float) -> Settings:
     """The softmax, on the cases in which one of the levels is right."""
-    tables = []
+    tables, default = [], np.array(Settings().level)
     for example, strength in cases:
+        # A score in cut time says how the piece is written, and not how it is tapped.
+        if np.count_nonzero(example.positions > 2) < np.count_nonzero(example.positions == 1) / 2:
+            continue
         times, grid = find_beats(strength, example.features.duration, Options(), fit)
         if grid is not None:
             ratios = level.ratios_within(grid.tempo, MIN_BPM, MAX_BPM)
@@ -83,7 +90,7 @@ def fit_level(cases: Sequence[Case], fit: Settings, judge: level.Judge) -> Setti
         differences[index, : len(table)], absent[index, : len(table)] = table, 0
 
     def loss(coefficients: np.ndarray) -> float:
-        penalty = LEVEL_RIDGE * coefficients @ coefficients
+        penalty = ridge * np.square(coefficients - default).sum()
         return float(logsumexp(differences @ coefficients + absent, axis=1).sum() + penalty)
 
     return fit._replace(level=tuple(minimize(loss, np.zeros(len(fit.level))).x.round(3).tolist()))
@@ -93,7 +100,9 @@ def _meter_of(example: Example) -> tuple[int, bool]:
     return int(example.positions.max()), example.notes.get("subdivision") == 3
 
 
-def tune_meters(groups: Sequence[Sequence[Case]], fit: Settings) -> Settings:
+def tune_meters(
+    groups: Sequence[Sequence[Case]], fit: Settings, choices: Mapping[str, Sequence[float]]
+) -> Settings:
     """For downbeat F at the true beats. The groups count alike."""
     heard = [
         [(e, weigh_beats(strength.peak_logits(e.beats))) for e, strength in group]
@@ -101,7 +110,8 @@ def tune_meters(groups: Sequence[Sequence[Case]], fit: Settings) -> Settings:
     ]
 
     def downbeat_f(example: Example, evidence: Evidence, trial: Settings) -> float:
-        bars = choose_bars(evidence, METERS, trial, compound=_meter_of(example)[1])
+        compound = is_compound(example.notes.get("subdivision"), scoring.true_tempo(example))
+        bars = choose_bars(evidence, METERS, trial, compound)
         if bars is None:
             return np.nan
         return scoring.quick_downbeat_f(example, example.beats, bars.positions)
@@ -110,7 +120,7 @@ def tune_meters(groups: Sequence[Sequence[Case]], fit: Settings) -> Settings:
         means = [np.nanmean([downbeat_f(*pair, trial) for pair in group]) for group in heard]
         return np.array([np.mean(means)])
 
-    return scoring.ascend(fit, METER_CHOICES, measure)
+    return scoring.ascend(fit, choices, measure)
 
 
 def tune_odd_bars(songs: Sequence[Case], fit: Settings, judge: level.Judge) -> Settings:
@@ -196,9 +206,12 @@ def fit_detector(work: Path, detector: str) -> tuple[Settings, dict[str, list[Ou
     judge = _install_judge(detector, training, KINDS)
     has_bands = training[0].features.rows.shape[1] == BAND_ROW
     fit = tune_inducer(sets, Settings() if has_bands else Settings(duple_from=SIDE_DUPLE_FROM))
-    fit = fit_level([*sets[CLIPS], *sets[SONGS]], fit, judge)
+    ridge = LEVEL_RIDGE if has_bands else SIDE_LEVEL_RIDGE
+    fit = fit_level([*sets[CLIPS], *sets[SONGS]], fit, judge, ridge)
+    fit = tune_meters([sets[CLIPS], sets[SONGS]], fit, DUPLE_CHOICES)
     # The validation sets have no meter of 5, 6 or 7, and hardly a compound one.
-    fit = tune_meters([sets[CLIPS], sets[SONGS], cases_of(_each_meter(training), network)], fit)
+    rendered = cases_of(_each_meter(training), network)
+    fit = tune_meters([sets[CLIPS], sets[SONGS], rendered], fit, METER_CHOICES)
     fit = tune_odd_bars(sets[SONGS], fit, judge)
     found = {name: [outcome(case, fit, judge) for case in cases] for name, cases in sets.items()}
     fit = fit_confidence([one for outcomes in found.values() for one in outcomes], fit)

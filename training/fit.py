@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import subprocess
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +27,7 @@ SEED = 0
 CHECKPOINT_STEPS = 500
 POSITIVE_WEIGHTS = torch.tensor([2.0, 4.0])  # beats and downbeats are rare among frames
 TEMPO_WEIGHT = 0.02
+BAR_WEIGHT = 2.0  # more for the downbeat output at every beat, in a run for bars
 
 
 class Run(NamedTuple):
@@ -37,6 +40,7 @@ class Run(NamedTuple):
     parent: str | None = None  # the run whose weights it starts from
     teacher: str | None = None  # the run that labels what nobody has
     live: bool = False
+    for_bars: bool = False  # a last run, which learns above all which beat is the first
 
     @property
     def graph(self) -> Graph:
@@ -95,12 +99,17 @@ class Muon(torch.optim.Optimizer):  # type: ignore[misc]
 
 
 def losses(
-    network: Network, examples: list[Example], chances: np.ndarray, rng: np.random.Generator
+    network: Network,
+    examples: list[Example],
+    chances: np.ndarray,
+    rng: np.random.Generator,
+    bar_weight: float = 0.0,
 ) -> Tensor:
     """The beat, downbeat and tempo losses on a random batch."""
     batch = draw(examples, chances, rng)
     logits, tempo = network(batch.frames, batch.harmony)
     weights = batch.known * (1 + (POSITIVE_WEIGHTS - 1) * batch.targets)
+    weights[..., 1] *= 1 + bar_weight * batch.targets[..., 0]
     framewise = functional.binary_cross_entropy_with_logits(
         logits.reshape(batch.targets.shape), batch.targets, weights, reduction="none"
     )
@@ -126,7 +135,9 @@ def fit(
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(SEED)
-    network, measure = Network(run.graph, run.dropout), causal.losses if run.live else losses
+    network = Network(run.graph, run.dropout)
+    whole = functools.partial(losses, bar_weight=BAR_WEIGHT * run.for_bars)
+    measure: Callable[..., Tensor] = causal.losses if run.live else whole
     if run.parent:
         network.load(weights_path(folder, run.parent))
     matrices = [p for p in network.parameters() if p.ndim == 2 and p is not network.head.weight]

@@ -7,6 +7,7 @@ is sure and regular are kept.
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from beatscale.core.options import Options
 from beatscale.features.rows import Features
 from beatscale.network.model import Network
-from beatscale.tracking.bars import place_bars
+from beatscale.tracking.bars import choose_bars, weigh_beats
 from beatscale.tracking.reading import find_beats
 from beatscale.tracking.settings import Settings
 from beatscale.tracking.strength import Strength, measure_strength, probability
@@ -26,9 +27,9 @@ SURE_BARS = 0.6  # mean log-odds by which downbeats stand out
 STEADY = 0.05  # largest departure of an interval from the excerpt's median
 
 
-def _sure_positions(strength: Strength, beats: np.ndarray) -> np.ndarray:
+def _sure_positions(strength: Strength, beats: np.ndarray, meters: Sequence[int]) -> np.ndarray:
     """0 around odd bars, and throughout if the downbeats hardly stand out."""
-    bars = place_bars(strength.peak_logits(beats), None, Settings(odd_bar_cost=9.0))
+    bars = choose_bars(weigh_beats(strength.peak_logits(beats)), meters, Settings(odd_bar_cost=9.0))
     if bars is None or bars.evidence[bars.positions == 1].mean() < SURE_BARS:
         return np.zeros(len(beats), int)
     odd = (bars.positions[1:] == 1) & (bars.positions[:-1] != bars.meter)
@@ -37,7 +38,7 @@ def _sure_positions(strength: Strength, beats: np.ndarray) -> np.ndarray:
 
 
 def label_soundtracks(
-    tracks: list[tuple[Path, str, Features]], teacher: Network
+    tracks: list[tuple[Path, str, Features]], teacher: Network, meters: Sequence[int]
 ) -> dict[str, np.ndarray]:
     """For each track, rows of beat time, position and probability."""
     labels = {}
@@ -46,7 +47,7 @@ def label_soundtracks(
         found = find_beats(strength, features.duration, Options(), Settings())
         if len(found.times):
             sure = probability(strength.peak_logits(found.times)[:, 0])
-            rows = [found.times, _sure_positions(strength, found.times), sure]
+            rows = [found.times, _sure_positions(strength, found.times, meters), sure]
             labels[source] = np.array(rows)
     return labels
 
@@ -67,7 +68,9 @@ def labelled_excerpts(examples: list[Example], labels: dict[str, np.ndarray]) ->
     return kept
 
 
-def label_bars(examples: list[Example], teacher: Network) -> dict[str, np.ndarray]:
+def label_bars(
+    examples: list[Example], teacher: Network, meters: Sequence[int]
+) -> dict[str, np.ndarray]:
     """Positions for the clips annotated with beats alone, from all their variants together."""
     evidence: dict[str, list[np.ndarray]] = {}
     for example in examples:
@@ -76,7 +79,8 @@ def label_bars(examples: list[Example], teacher: Network) -> dict[str, np.ndarra
             evidence.setdefault(example.notes["source"], []).append(logits)
     labels = {}
     for source, variants in evidence.items():
-        bars = place_bars(np.mean(variants, axis=0), None, Settings(odd_bar_cost=1e3))
+        heard = weigh_beats(np.mean(variants, axis=0))
+        bars = choose_bars(heard, meters, Settings(odd_bar_cost=1e3))
         if bars is not None and bars.evidence[bars.positions == 1].mean() >= SURE_BARS:
             labels[source] = bars.positions
     return labels

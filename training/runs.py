@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from beatscale.core.options import METERS
 from beatscale.network.model import Network
 from beatscale.network.store import read_provenance
 
@@ -25,6 +26,8 @@ _TRAINING_CODE = [f"training/{name}.py" for name in ("batches", "causal", "fit",
 _LABELLING_CODE = ("training/labels.py", "beatscale/tracking/*", "csrc/tracking/*")
 # Of the recordings, every example is heard in a room too; of the renderings, one in so many.
 _RECORDED, _ROOM_STEP = ("annotated", "soundtrack", "clicks", "beatless"), 2
+# A teacher that is unsure of beat 3 would label 4/4 as 2/4, and pass its doubt on.
+_SURE_METERS = (3, 4)
 
 # In an order in which each run's parent and teacher come before it.
 RUNS = [
@@ -32,6 +35,9 @@ RUNS = [
     Run("pbd", "pbd", 9000, 0.012, 0.1, _ALL, parent="teacher", teacher="teacher"),
     Run("cbd", "cbd", 18_000, 0.008, 0.02, _ALL, teacher="teacher"),
     Run("tbd", "tbd", 8000, 0.01, 0.1, _ALL, parent="pbd", teacher="pbd"),
+    Run("pbd-bars", "pbd", 4000, 0.006, 0.1, _ALL, "pbd", "pbd", for_bars=True),
+    Run("cbd-bars", "cbd", 5000, 0.004, 0.02, _ALL, "cbd", "pbd", for_bars=True),
+    Run("tbd-bars", "tbd", 4000, 0.006, 0.1, _ALL, "tbd", "pbd", for_bars=True),
     Run("tbd-live", "tbd", 12_000, 0.01, 0.1, _LIVE, teacher="teacher", live=True),
     Run("pbd-live", "pbd", 5000, 0.007, 0.1, _LIVE, "tbd-live", "teacher", live=True),
     Run("cbd-live", "cbd", 12_000, 0.008, 0.02, _LIVE, teacher="teacher", live=True),
@@ -53,13 +59,16 @@ def _in_rooms(work: Path, kind: str, run: Run, examples: list[Example]) -> list[
 def _pool(work: Path, kind: str, run: Run) -> list[Example]:
     examples = dataset.load(work, kind, run.detector)
     teacher = run.teacher and weights_path(work / "runs", run.teacher)
+    meters = _SURE_METERS if run.for_bars else METERS
     if kind == "soundtrack" and run.teacher:
         tracks = dataset.soundtracks(work)
         inputs = digest(
-            teacher, code(*_LABELLING_CODE, *dataset.FEATURE_CODE), *(t[0] for t in tracks)
+            teacher, meters, code(*_LABELLING_CODE, *dataset.FEATURE_CODE), *(t[0] for t in tracks)
         )
         network = load_network(work, run.teacher)
-        found = kept(work, "tracks", inputs, lambda: labels.label_soundtracks(tracks, network))
+        found = kept(
+            work, "tracks", inputs, lambda: labels.label_soundtracks(tracks, network, meters)
+        )
         rooms = _in_rooms(work, kind, run, labels.labelled_excerpts(examples, found))
         if run.detector == "pbd":  # which needs no encoding, and so can have every minute
             examples = dataset.soundtrack_parts(work)
@@ -70,8 +79,11 @@ def _pool(work: Path, kind: str, run: Run) -> list[Example]:
     shifts = align.beat_shifts(heard, by_source=kind == "annotated")
     for example in examples:
         example.beats += shifts[example.path.stem]
+        # Whether such music is written in two or in four cannot be heard.
+        if run.for_bars and example.positions.max() == 2 and example.notes["subdivision"] != 3:
+            example.positions[:] = 0
     if kind == "annotated" and run.teacher:
-        bars = labels.label_bars(heard, load_network(work, run.teacher))
+        bars = labels.label_bars(heard, load_network(work, run.teacher), meters)
         for example in examples:
             example.positions = bars.get(example.notes["source"], example.positions)
     return examples + _in_rooms(work, kind, run, examples)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.arrays import Doubles
 from ..core.options import Options
-from .bars import BarPath, choose_bars, meters_for, weigh_beats
+from .bars import BarPath, choose_bars, is_compound, meters_for, weigh_beats
 from .clicks import Clicks, find_clicks
 from .confidence import bar_measures, beat_measures
 from .grid import Beats, Grid
@@ -70,7 +70,8 @@ def read_beats(
     heard = weigh_beats(strength.peak_logits(beats.times))
     if accents is not None:
         heard = heard.with_accents(accents)
-    bars = choose_bars(heard, meters, fit, compound=subdivision == 3)
+    compound = beats.grid is not None and is_compound(subdivision, beats.grid.tempo)
+    bars = choose_bars(heard, meters, fit, compound)
     measures = beat_measures(beats.times, len(beats.times) if certain else heard.strength)
     return Reading(beats, measures, subdivision, bars)
 
