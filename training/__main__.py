@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 
 from beatscale.detectors import DETECTORS
-from beatscale.network.store import WEIGHTS
+from beatscale.network import store
 
 from . import runs
 from .causal_install import install_live
@@ -25,7 +25,8 @@ def main() -> None:
     for run in runs.RUNS:
         runs.train(arguments.work, run)
     for detector in DETECTORS:
-        shutil.copy(weights_path(arguments.work / "runs", detector), WEIGHTS)
+        trained = weights_path(arguments.work / "runs", f"{detector}-bars")
+        shutil.copy(trained, store.weights_path(detector))
     validate(arguments.work, to_fit=DETECTORS)
     for run in runs.RUNS:
         if run.live:
