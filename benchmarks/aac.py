@@ -1,6 +1,6 @@
 """`tbd` on AAC: its accuracy against the same clips as MP3, and its time against `ffmpeg -f null`.
 
-    python -m benchmarks.aac ../shared/corpus [--only accuracy | speed]
+    python -m benchmarks.aac CORPUS [--only accuracy | speed]
 
 Times are the medians of rounds in which the two take turns. Keep the machine otherwise idle.
 """

@@ -1,6 +1,6 @@
 """`pbd` on whole songs in other formats, against `ffmpeg -f null` on the same files.
 
-    python -m benchmarks.formats ../shared/corpus [--rounds 5] [--without-av]
+    python -m benchmarks.formats CORPUS [--rounds 5] [--without-av]
 
 Times are of the processor, user and system, so that ffmpeg's threads count in full. Each is the
 least of the rounds, in which the jobs take turns, and then the mean over the songs.
