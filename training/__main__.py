@@ -25,12 +25,11 @@ def main() -> None:
     for run in runs.RUNS:
         runs.train(arguments.work, run)
     for detector in DETECTORS:
-        trained = weights_path(arguments.work / "runs", f"{detector}-bars")
+        trained = weights_path(arguments.work / "runs", runs.last_run(detector, live=False).name)
         shutil.copy(trained, store.weights_path(detector))
     validate(arguments.work, to_fit=DETECTORS)
-    for run in runs.RUNS:
-        if run.live:
-            install_live(arguments.work, run.detector)
+    for detector in DETECTORS:
+        install_live(arguments.work, detector)
 
 
 if __name__ == "__main__":

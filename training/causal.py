@@ -19,6 +19,7 @@ from .network import Network
 FRAMES = 960
 SONG_CHANGES = 0.25  # the share of samples in which another piece takes over
 WEIGHTS = torch.tensor([1.0, 0.2, 0.15, 0.05])  # of the beats, phase, position and tempo
+BARS = torch.tensor([0.0, 0.0, 0.3, 0.0])  # added to them for each unit of `bar_weight`
 PHASE_WIDTH = 0.7  # classes
 
 
@@ -56,7 +57,11 @@ def _sample(first: Example, second: Example, rng: np.random.Generator) -> list[n
 
 
 def losses(
-    network: Network, examples: list[Example], chances: np.ndarray, rng: np.random.Generator
+    network: Network,
+    examples: list[Example],
+    chances: np.ndarray,
+    rng: np.random.Generator,
+    bar_weight: float = 0.0,
 ) -> Tensor:
     """The beat, phase, position and tempo losses on a random batch."""
     pairs = rng.choice(len(examples), (BATCH, 2), p=chances)
@@ -68,4 +73,4 @@ def losses(
         outputs[0], wanted[0], known * (1 + wanted[0])
     )
     classes = [-(outputs[i].log_softmax(2) * wanted[i]).sum(2).mean() for i in (1, 2, 3)]
-    return WEIGHTS * torch.stack([beats, *classes])
+    return (WEIGHTS + bar_weight * BARS) * torch.stack([beats, *classes])

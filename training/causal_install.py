@@ -12,6 +12,7 @@ from . import causal_tuning, dataset
 from .causal_room import in_rooms
 from .causal_tuning import Heard
 from .fit import weights_path
+from .runs import last_run
 from .store import in_bytes, write_settings, write_weights
 from .validate import record
 
@@ -25,7 +26,8 @@ def _hear(work: Path, kind: str, program: Program, detector: str) -> list[list[H
 
 def install_live(work: Path, detector: str) -> None:
     name, graph = causal.stored_name(detector), causal.CAUSAL_GRAPHS[detector]
-    trained, installed = weights_path(work / "runs", name), store.weights_path(name)
+    trained = weights_path(work / "runs", last_run(detector, live=True).name)
+    installed = store.weights_path(name)
     weights = store.read_weights(trained, graph.weight_shapes())
     write_weights(installed, in_bytes(weights), store.read_provenance(trained))
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import subprocess
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -136,8 +135,9 @@ def fit(
     torch.set_flush_denormal(True)
     torch.manual_seed(SEED)
     network = Network(run.graph, run.dropout)
-    whole = functools.partial(losses, bar_weight=BAR_WEIGHT * run.for_bars)
-    measure: Callable[..., Tensor] = causal.losses if run.live else whole
+    measure = functools.partial(
+        causal.losses if run.live else losses, bar_weight=BAR_WEIGHT * run.for_bars
+    )
     if run.parent:
         network.load(weights_path(folder, run.parent))
     matrices = [p for p in network.parameters() if p.ndim == 2 and p is not network.head.weight]

@@ -41,7 +41,14 @@ RUNS = [
     Run("tbd-live", "tbd", 12_000, 0.01, 0.1, _LIVE, teacher="teacher", live=True),
     Run("pbd-live", "pbd", 5000, 0.007, 0.1, _LIVE, "tbd-live", "teacher", live=True),
     Run("cbd-live", "cbd", 12_000, 0.008, 0.02, _LIVE, teacher="teacher", live=True),
+    # Without it, this network never learns positions: it gives all of them the same chance.
+    Run("cbd-live-bars", "cbd", 5000, 0.008, 0.02, _LIVE, "cbd-live", "pbd", True, for_bars=True),
 ]
+
+
+def last_run(detector: str, live: bool) -> Run:
+    """The one whose weights are installed."""
+    return [run for run in RUNS if (run.detector, run.live) == (detector, live)][-1]
 
 
 def load_network(work: Path, name: str) -> Network:

@@ -82,7 +82,8 @@ def report(detector: str, fit: Settings, found: Mapping[str, Sequence[Outcome]])
 
 def validate(work: Path, to_fit: Collection[str]) -> None:
     """Score every detector, after fitting those that are named, and fit `auto`'s thresholds."""
-    outcomes: dict[str, dict[str, handover.Outcomes]] = {CLIPS: {}, SONGS: {}}
+    outcomes: dict[str, handover.Outcomes] = {}
+    names: list[str] = []
     for detector in DETECTORS:
         if detector in to_fit:
             fit, found = calibrate.fit_detector(work, detector)
@@ -91,17 +92,19 @@ def validate(work: Path, to_fit: Collection[str]) -> None:
             sets = validation_sets(work, detector, model.load(detector))
             found = {name: [outcome(case, fit, judge) for case in sets[name]] for name in sets}
         report(detector, fit, found)
-        for name, of_set in outcomes.items():
-            of_set[detector] = handover.outcomes(found[name], fit)
-    handovers = {name: handover.fit_handovers(of_set) for name, of_set in outcomes.items()}
-    for detector in DETECTORS:
-        for name, fitted in handovers.items():
-            threshold, beat_f, share = fitted[detector]
-            print(
-                f"{detector} hands {share:.0%} of the {name} over under {threshold}: F {beat_f:.4f}"
-            )
-        highest = max(fitted[detector].unsure_below for fitted in handovers.values())
-        write_scores(detector, {UNSURE_BELOW: highest})
+        music = [(name, one) for name in (CLIPS, SONGS, PIANO) for one in found[name]]
+        names = [name for name, _ in music]
+        outcomes[detector] = handover.outcomes([one for _, one in music], fit)
+    best = max((own.beat_f for own in outcomes.values()), key=np.mean)
+    for detector, (threshold, beat_f, share) in handover.fit_handovers(outcomes).items():
+        write_scores(detector, {UNSURE_BELOW: threshold})
+        print(f"{detector} hands {share:.0%} over under {threshold}: F {beat_f:.4f}")
+        unsure = outcomes[detector].confidence < threshold
+        together = np.where(unsure, best, outcomes[detector].beat_f)
+        for name in dict.fromkeys(names):
+            inside = np.array(names) == name
+            print(f"  {name}: {unsure[inside].mean():.0%}, F {together[inside].mean():.3f}")
+    print(f"The best detector: F {best.mean():.4f}")
 
 
 def _validate_live(work: Path, detector: str) -> None:

@@ -130,7 +130,7 @@ cdef extern from "tracking/steady_grid.h" nogil:
     ctypedef struct bs_steady_rules:
         double near, near_share, reach, growth, tolerance, longest_break, unmarked
         double slight_evidence, ample_evidence, on_line_share, outweighing_end
-        double vague, clear, wandering, other_tempo, sway, sway_share, aligned_share
+        double vague, clear, wandering, other_tempo, sway, sway_share, brief_sway, aligned_share
         int anchor_beats, finest_subdivision
 
     ctypedef struct bs_fate:

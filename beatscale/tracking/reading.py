@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.arrays import Doubles
 from ..core.options import Options
-from .bars import BarPath, choose_bars, is_compound, meters_for, weigh_beats
+from .bars import BarPath, choose_bars, is_compound, meters_for, place_bars, weigh_beats
 from .clicks import Clicks, find_clicks
 from .confidence import bar_measures, beat_measures
 from .grid import Beats, Grid
@@ -103,6 +103,12 @@ def _is_one_song(times: Doubles, grid: Grid) -> bool:
     return bool(times[-1] - times[0] <= _LONGEST_SONG and near >= _ONE_TEMPO_SHARE * len(times))
 
 
+def _has_odd_meter(strength: Strength, times: Doubles, options: Options, fit: Settings) -> bool:
+    """At half the tempo, every second bar of it would start between two beats."""
+    bars = place_bars(strength.peak_logits(times), options.meter, fit)
+    return bars is not None and bars.meter % 2 == 1
+
+
 def read_music(
     strength: Strength, duration: float, options: Options, fit: Settings, judge: Judge
 ) -> Reading | None:
@@ -121,7 +127,8 @@ def read_music(
         ratios = [ratio for ratio in ratios if ratio <= 1 or not clicks.warnings(tempo * ratio)]
     ranked = rank_levels(hear_levels(strength, beats.times, tempo, ratios, judge), fit.level)
     while (ratio := ranked[0][1].ratio) != 1:
-        if _is_one_song(beats.times, grid):
+        splits_bars = ratio == 1 / 2 and _has_odd_meter(strength, beats.times, options, fit)
+        if _is_one_song(beats.times, grid) and not splits_bars:
             other = _induce(onsets, stop, options, fit, tempo * ratio)
             if other.grid is not None and abs(other.grid.tempo / (tempo * ratio) - 1) < _FOLLOWED:
                 beats, tempo = other, other.grid.tempo

@@ -33,6 +33,7 @@ _RULES = {
     # 2. No, if it only sways about the line, as players to a metronome do.
     "sway": 0.04,  # seconds, as a root mean square, ...
     "sway_share": 0.15,  # ... and periods: half of what beats at any phase would give
+    "brief_sway": 1.5,  # times as far, if the line returns in fewer beats than an anchor has
     # 3. Yes, if it has more evidence than the line so far. Where the line ends, this share will do.
     "outweighing_end": 0.6,
     # 4. No, if it is vague, and either lacks ample evidence or wanders.

@@ -109,6 +109,7 @@ static bool has_own_pulse(const follower *f, ptrdiff_t first, ptrdiff_t stop, bo
     double evidence = evidence_of(f, first, stop), wandering;
     if (evidence < rules->slight_evidence || stop - first < 2) return false;
     double widest = BS_MIN(rules->sway, rules->sway_share * f->line.period);
+    if (enclosed && stop - first < rules->anchor_beats) widest *= rules->brief_sway;
     if (sway(f, first, stop, evidence) < widest) return false;
     if (evidence > f->evidence * (enclosed ? 1 : rules->outweighing_end)) return true;
 

@@ -7,7 +7,7 @@
 typedef struct {
     double near, near_share, reach, growth, tolerance, longest_break, unmarked;
     double slight_evidence, ample_evidence, on_line_share, outweighing_end;
-    double vague, clear, wandering, other_tempo, sway, sway_share, aligned_share;
+    double vague, clear, wandering, other_tempo, sway, sway_share, brief_sway, aligned_share;
     int anchor_beats, finest_subdivision;
 } bs_steady_rules;
 
