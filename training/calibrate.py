@@ -27,13 +27,14 @@ from .store import write_settings, write_weights
 
 # Few settings and few values: there are some fifty recordings and a hundred songs.
 CHOICES = {
-    "beat_cost": (0.4, 0.5, 0.6, 0.7),  # with more, cbd may halve a fast metronome
+    "beat_cost": (0.4, 0.5, 0.6, 0.7),
     "tempo_weight": (0.25, 0.5, 1.0),
     "prior_weight": (0.25, 0.5, 1.0),
     "jitter": (0.015, 0.022),  # under a frame, it favours the slower level in fast music
     "change_cost": (1.0, 2.0),
     "shift_cost": (10.0, 16.0),
 }
+SIDE_CHOICES = {**CHOICES, "beat_cost": (0.4, 0.5, 0.6)}  # with more, cbd halves fast songs
 METER_CHOICES = {
     "triple_cost": (0.0, 0.02, 0.05),
     "rare_meter_cost": (0.0, 0.025, 0.05, 0.1, 0.2),
@@ -54,7 +55,7 @@ BINS = (0.0, 0.3, 0.6, 0.8, 1.0)
 Sets = Mapping[str, Sequence[Case]]
 
 
-def tune_inducer(sets: Sets, fit: Settings) -> Settings:
+def tune_inducer(sets: Sets, fit: Settings, choices: Mapping[str, Sequence[float]]) -> Settings:
     """Clips and songs count alike."""
 
     def scores(case: Case, trial: Settings) -> np.ndarray:
@@ -65,7 +66,7 @@ def tune_inducer(sets: Sets, fit: Settings) -> Settings:
         means = [np.mean([scores(c, trial) for c in sets[name]], 0) for name in (CLIPS, SONGS)]
         return np.asarray(np.mean(means, axis=0))
 
-    return scoring.ascend(fit, CHOICES, measure)
+    return scoring.ascend(fit, choices, measure)
 
 
 def fit_level(cases: Sequence[Case], fit: Settings, judge: level.Judge, ridge: float) -> Settings:
@@ -205,7 +206,8 @@ def fit_detector(work: Path, detector: str) -> tuple[Settings, dict[str, list[Ou
     training = [example for kind in KINDS for example in dataset.load(work, kind, detector)]
     judge = _install_judge(detector, training, KINDS)
     has_bands = training[0].features.rows.shape[1] == BAND_ROW
-    fit = tune_inducer(sets, Settings() if has_bands else Settings(duple_from=SIDE_DUPLE_FROM))
+    fit = Settings() if has_bands else Settings(duple_from=SIDE_DUPLE_FROM)
+    fit = tune_inducer(sets, fit, CHOICES if has_bands else SIDE_CHOICES)
     ridge = LEVEL_RIDGE if has_bands else SIDE_LEVEL_RIDGE
     fit = fit_level([*sets[CLIPS], *sets[SONGS]], fit, judge, ridge)
     fit = tune_meters([sets[CLIPS], sets[SONGS]], fit, DUPLE_CHOICES)

@@ -164,7 +164,8 @@ def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
     bpm = 60 / period
     if not has_bands:
         # Side information varies more with where in a granule a click falls than with its sound.
-        return Clicks(times, bpm, None, bpm < _SURELY_BEATS)
+        all_heard = (strength.peak_logits(times)[:, 0] > 0).mean() >= _STEADY_SHARE
+        return Clicks(times, bpm, None, bpm < _SURELY_BEATS or bool(all_heard))
     sounds = _sounds(strength.rows, peaks)
     if _is_drum_kit(sounds):
         return None

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.arrays import Doubles
 from ..core.grid import FRAME_RATE
-from ..core.options import MIN_BPM, Options
+from ..core.options import MAX_BPM, MIN_BPM, Options
 from ..features.rows import Features
 from .bars import meters_for
 from .grid import Beats, Grid
@@ -82,7 +82,10 @@ def read_loop(
     count = round(tempo * length / 60)
     meter = _meter(whole.bars.meter, whole.subdivision == 3, count, options.meter)
     onsets = strength_peaks(played, 0.0, seconds, fit)
-    if meter is None or not _is_on_grid(onsets, whole.beats.times, length, count):
+    # Where the caller's range halves the tempo, either half of the beats may have been kept.
+    shifts = (0.0, 30 / tempo) if options.max_bpm < 2 * tempo <= MAX_BPM else (0.0,)
+    beats_at = (whole.beats.times + shift for shift in shifts)
+    if meter is None or not any(_is_on_grid(onsets, times, length, count) for times in beats_at):
         return None
     index, period = np.arange(count), length / count
     grid = Grid(np.array([0, count]), np.zeros(1), np.array([period]))

@@ -89,14 +89,14 @@ RARE_METERS = {
     "6/8": lambda: music.shuffled(bpm=72, seconds=20, meter=2),
     "12/8": lambda: music.shuffled(bpm=66, seconds=20, meter=4),
 }
-UNHEARD = {("5/4", "tbd"), ("5/4", "pbd"), ("7/4", "tbd"), ("12/8", "tbd"), ("12/8", "pbd")}
+UNHEARD = {("12/8", "tbd"), ("12/8", "pbd")}
 
 
 @pytest.mark.parametrize("detector", ["tbd", "pbd"])
 @pytest.mark.parametrize("signature", RARE_METERS)
 def test_rarer_meters(signature, detector, request):
     if (signature, detector) in UNHEARD:
-        reason = "the network's downbeats do not show this meter"
+        reason = "the network hears a downbeat on the third beat too, as in 6/8"
         request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
     piece = RARE_METERS[signature]()
     result = beatscale.detect(encode(piece.samples, 44100), detector=detector)
