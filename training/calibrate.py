@@ -50,6 +50,7 @@ RIDGE = 0.02
 # Towards the inducer's level. Side information has the weaker judge: with less, it halves fast
 # songs of the development data that the inducer has right.
 LEVEL_RIDGE, SIDE_LEVEL_RIDGE = 0.5, 10.0
+SIDE_LEVEL = (2.0, 0.0, 0.0, 0.0, 0.0)
 BINS = (0.0, 0.3, 0.6, 0.8, 1.0)
 
 Sets = Mapping[str, Sequence[Case]]
@@ -71,7 +72,7 @@ def tune_inducer(sets: Sets, fit: Settings, choices: Mapping[str, Sequence[float
 
 def fit_level(cases: Sequence[Case], fit: Settings, judge: level.Judge, ridge: float) -> Settings:
     """The softmax, on the cases in which one of the levels is right."""
-    tables, default = [], np.array(Settings().level)
+    tables, default = [], np.array(fit.level)
     for example, strength in cases:
         # A score in cut time says how the piece is written, and not how it is tapped.
         if np.count_nonzero(example.positions > 2) < np.count_nonzero(example.positions == 1) / 2:
@@ -206,7 +207,7 @@ def fit_detector(work: Path, detector: str) -> tuple[Settings, dict[str, list[Ou
     training = [example for kind in KINDS for example in dataset.load(work, kind, detector)]
     judge = _install_judge(detector, training, KINDS)
     has_bands = training[0].features.rows.shape[1] == BAND_ROW
-    fit = Settings() if has_bands else Settings(duple_from=SIDE_DUPLE_FROM)
+    fit = Settings() if has_bands else Settings(duple_from=SIDE_DUPLE_FROM, level=SIDE_LEVEL)
     fit = tune_inducer(sets, fit, CHOICES if has_bands else SIDE_CHOICES)
     ridge = LEVEL_RIDGE if has_bands else SIDE_LEVEL_RIDGE
     fit = fit_level([*sets[CLIPS], *sets[SONGS]], fit, judge, ridge)
