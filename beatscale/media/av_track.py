@@ -26,8 +26,7 @@ _LONGEST_PACKET_SECONDS = 30.0  # Monkey's Audio comes near; a longer one is a w
 
 
 def _has(stream: Any, flag: int) -> bool:
-    disposition = getattr(stream, "disposition", 0)  # early versions of PyAV do not tell
-    return bool(getattr(disposition, "value", disposition) & flag)
+    return bool(getattr(stream.disposition, "value", stream.disposition) & flag)
 
 
 def _start_seconds(stream: Any) -> float | None:
@@ -43,7 +42,6 @@ class Track:
         self._stream = stream = next((s for s in streams if _has(s, _DEFAULT)), streams[0])
         self._media, self._tick = media, float(stream.time_base or 0)
         self._packets = container.demux(stream)
-        self.may_not_be_default = len(audio) > 1 and not hasattr(stream, "disposition")
         self.start = _start_seconds(stream)
         videos = [video for video in container.streams.video if not _has(video, _ATTACHED_PICTURE)]
         self.video_start = _start_seconds(videos[0]) if videos else None

@@ -31,7 +31,6 @@ OPTIONS = {
     "protocol_whitelist": "none",  # no protocol has this name, so nothing further can be opened
     "format_whitelist": ",".join(sorted(set(av.formats_available) - _REFUSED)),
 }
-_NOT_DEFAULT = "this PyAV is too old to tell which audio stream is the default; read the first"
 
 
 class FFmpegDecoder(WalkingDecoder):
@@ -74,8 +73,6 @@ class FFmpegDecoder(WalkingDecoder):
     def _walk(self, timeline: Timeline) -> Iterator[PcmBlock]:
         with self._open() as container:
             track = Track(container, self._media, self._in_fragments)
-            if track.may_not_be_default:
-                timeline.warnings.append(_NOT_DEFAULT)
             yield from self._play(track, timeline)
         if not timeline.time:
             raise FormatError(f"{self._name}: {self._what}, and FFmpeg decodes no audio from it")

@@ -35,6 +35,10 @@ _PEAK_ERROR = 2 / FRAME_RATE  # ... and the seconds, since a peak is known to a 
 _STEADY_SHARE = 0.9  # of the intervals, which allows for a pause or a stray sound
 
 _FAINT = Settings(floor=-12.0)  # any peak of the network is more exact than the loudest frame
+_HEARD = Settings(floor=0.0)  # peaks that are more likely beats than not
+_EARLY = (
+    0.0045  # seconds by which the networks on bands, which know music, place a bare click early
+)
 _NEAR = 0.05  # seconds from that frame within which the peak must lie
 
 _CLICK_FRAMES = np.arange(-1, 4)  # from its loudest, over which a click's sound is taken
@@ -66,7 +70,8 @@ class Clicks(NamedTuple):
             heard.times[first + heard.weights[first:last].argmax()] if first < last else time
             for time, first, last in zip(times, firsts, stops, strict=True)
         ]
-        return given_onsets(np.sort(found), np.ones(len(found)))
+        early = _EARLY if strength.rows.shape[1] == BAND_ROW else 0.0
+        return given_onsets(np.sort(found) + early, np.ones(len(found)))
 
     def tempo_within(self, min_bpm: float, max_bpm: float) -> float | None:
         """The clicks' rate, or else its simplest multiple in the range."""
@@ -164,8 +169,10 @@ def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
     bpm = 60 / period
     if not has_bands:
         # Side information varies more with where in a granule a click falls than with its sound.
-        all_heard = (strength.peak_logits(times)[:, 0] > 0).mean() >= _STEADY_SHARE
-        return Clicks(times, bpm, None, bpm < _SURELY_BEATS or bool(all_heard))
+        if bpm < _SURELY_BEATS or (strength.peak_logits(times)[:, 0] > 0).mean() < _STEADY_SHARE:
+            return Clicks(times, bpm, None, bpm < _SURELY_BEATS)
+        # The network also finds a click that the encoder's level hardly shows.
+        return Clicks(strength_peaks(strength, start, stop, _HEARD).times, bpm, None, True)
     sounds = _sounds(strength.rows, peaks)
     if _is_drum_kit(sounds):
         return None

@@ -82,7 +82,7 @@ def test_no_beat_comes_late(detector, rate):
     ("detector", "bpm", "command"),
     [
         ("tbd", 96, "lame -V 4"),
-        pytest.param("cbd", 96, "lame -V 4", marks=HI_HATS),
+        ("cbd", 96, "lame -V 4"),
         ("cbd", 104, "lame -V 4"),
         *((detector, 123, "lame -b 128") for detector in LEARNED),
         *((detector, 140, "ffmpeg -b:a 192k") for detector in LEARNED),

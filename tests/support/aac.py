@@ -64,7 +64,9 @@ def adts_frame(like, *blocks, crc=False):
     checks = bytes(2 * len(blocks) * crc)
     content = checks + b"".join(block + bytes(2 * (crc and len(blocks) > 1)) for block in blocks)
     header = int.from_bytes(like[:4], "big") >> 2 << 26 & ~(1 << 40) | (not crc) << 40
-    return (header | (7 + len(content)) << 13 | 0x7FF << 2 | len(blocks) - 1).to_bytes(7) + content
+    return (header | (7 + len(content)) << 13 | 0x7FF << 2 | len(blocks) - 1).to_bytes(
+        7, "big"
+    ) + content
 
 
 def to_bytes(bits):
