@@ -172,7 +172,9 @@ def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
         if bpm < _SURELY_BEATS or (strength.peak_logits(times)[:, 0] > 0).mean() < _STEADY_SHARE:
             return Clicks(times, bpm, None, bpm < _SURELY_BEATS)
         # The network also finds a click that the encoder's level hardly shows.
-        return Clicks(strength_peaks(strength, start, stop, _HEARD).times, bpm, None, True)
+        in_step = times[np.append(steady, False) | np.append(False, steady)]
+        both = np.sort([*in_step, *strength_peaks(strength, start, stop, _HEARD).times])
+        return Clicks(both[np.diff(both, prepend=-period) > period / 2], bpm, None, True)
     sounds = _sounds(strength.rows, peaks)
     if _is_drum_kit(sounds):
         return None
