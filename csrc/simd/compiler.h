@@ -3,14 +3,25 @@
 #define BS_COMPILER_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 #if defined(__GNUC__)
 #define BS_INLINE static inline __attribute__((always_inline))
+#define BS_APART static __attribute__((noinline))
 #define BS_RARE(condition) __builtin_expect(!!(condition), 0)
+/* Of a word that is not 0. */
+BS_INLINE unsigned bs_trailing_zeros(uint64_t word) { return (unsigned)__builtin_ctzll(word); }
 #else
+#include <intrin.h>
 #define BS_INLINE static __forceinline
+#define BS_APART static __declspec(noinline)
 #define BS_RARE(condition) (condition)
 #define restrict __restrict
+BS_INLINE unsigned bs_trailing_zeros(uint64_t word) {
+    unsigned long count;
+    _BitScanForward64(&count, word);
+    return count;
+}
 #endif
 
 /* GCC unrolls a short loop before it tries to vectorise it, and then often fails to. */
@@ -37,7 +48,6 @@ static inline bool bs_cpu_has_avx2(void) {
            __builtin_cpu_supports("bmi2");
 }
 #elif defined(_M_X64) && !defined(__clang__) /* MSVC takes any intrinsic in any function */
-#include <intrin.h>
 #define BS_HAS_AVX2 1
 #define BS_AVX2
 static inline bool bs_cpu_has_avx2(void) {

@@ -100,9 +100,11 @@ BS_INLINE int pairs_of(const mp3_lane *lane) { return (lane->limit + 1) / 2; }
 
 /* Writes whole vectors; what spills over is overwritten by the next region. */
 BS_INLINE void fill(uint16_t *steps, int first, int stop, uint16_t even, uint16_t odd) {
+    uint32_t both;
+    memcpy(&both, (uint16_t[]){even, odd}, sizeof both);
     for (; first < stop; first += FILL_STEPS) {
         BS_UNROLL
-        for (int i = 0; i < FILL_STEPS; i++) (steps + first)[i] = i % 2 ? odd : even;
+        for (int i = 0; i < FILL_STEPS; i += 2) memcpy(steps + first + i, &both, sizeof both);
     }
 }
 
@@ -141,13 +143,18 @@ BS_INLINE mp3_table_choice choice_at(const schedule *s, int i, ptrdiff_t pair) {
     return mp3_table_select[s->lanes[i].info.table_select[region]];
 }
 
+/* For a code that the look-up does not settle. Apart, it takes no registers from the loops. */
+BS_APART mp3_code long_code(const mp3_lane_tables *tables, const schedule *s, int i, ptrdiff_t pair,
+                            uint64_t word) {
+    mp3_table_choice choice = choice_at(s, i, pair);
+    mp3_code code = mp3_find_code(tables->huffman, choice.book, word);
+    return choice.linbits ? with_escapes(code) : code;
+}
+
 BS_INLINE mp3_code any_code(const mp3_lane_tables *tables, const schedule *s, int i, ptrdiff_t pair,
                             uint64_t word) {
     mp3_code code = *look_up(tables, s->keys[i][pair], word);
-    if (code.length != TOO_LONG) return code;
-    mp3_table_choice choice = choice_at(s, i, pair);
-    code = mp3_find_code(tables->huffman, choice.book, word);
-    return choice.linbits ? with_escapes(code) : code;
+    return BS_RARE(code.length == TOO_LONG) ? long_code(tables, s, i, pair, word) : code;
 }
 
 /* The steps up to `stop`, at which any lane may have linbits. They only find where each pair ends,
@@ -163,7 +170,7 @@ BS_INLINE void run_escaping(const mp3_lane_tables *tables, const uint8_t *data, 
             const mp3_code *code = look_up(tables, s->keys[i][pair], word);
             size_t length = code->length, xy = code->xy;
             if (BS_RARE(length == TOO_LONG)) {
-                mp3_code whole = any_code(tables, s, i, pair, word);
+                mp3_code whole = long_code(tables, s, i, pair, word);
                 length = whole.length, xy = whole.xy;
             }
             length = whole_length(length, s->linbits[i][pair]);
@@ -191,36 +198,45 @@ BS_INLINE void finish_escaping(bool avx2, const mp3_lane_tables *tables, const s
     }
 }
 
-/* The remaining steps, whose codes are short enough to share a load. */
+BS_INLINE void put_pair(const mp3_lane_tables *tables, size_t xy, int i, ptrdiff_t pair,
+                        float *energies) {
+    memcpy(energies + 2 * (i * PAIRS + pair), tables->pair_energies[xy], 2 * sizeof(float));
+}
+
+/* One lane's turn without linbits, for codes of any length. */
+BS_APART void redo_turn(const mp3_lane_tables *tables, const uint8_t *data, schedule *s, int i,
+                        ptrdiff_t turn, float *energies) {
+    uint32_t position = s->marks[i][turn];
+    for (ptrdiff_t pair = TURN * turn; pair < TURN * (turn + 1); pair++) {
+        mp3_code code = any_code(tables, s, i, pair, mp3_peek(data, position));
+        put_pair(tables, code.xy, i, pair, energies);
+        position += code.length;
+    }
+    s->marks[i][turn + 1] = position;
+}
+
+/* The remaining steps, whose codes are short enough to share a load. Each word ends in the bits 10.
+ * How far that 1 has moved is what the turn took, and a shift by TOO_LONG leaves nothing of it. */
 BS_INLINE void run_plain(const mp3_lane_tables *tables, const uint8_t *data, schedule *s,
                          ptrdiff_t first, ptrdiff_t stop, float *energies) {
-    size_t positions[MP3_LANES];
-    for (int i = 0; i < MP3_LANES; i++) positions[i] = s->marks[i][first / TURN];
     for (ptrdiff_t turn = first / TURN; turn < stop / TURN; turn++) {
         uint64_t words[MP3_LANES];
         BS_UNROLL
-        for (int i = 0; i < MP3_LANES; i++) words[i] = mp3_peek(data, positions[i]);
+        for (int i = 0; i < MP3_LANES; i++) words[i] = (mp3_peek(data, s->marks[i][turn]) | 3) - 1;
         BS_UNROLL
         for (int k = 0; k < TURN; k++) {
             BS_UNROLL
             for (int i = 0; i < MP3_LANES; i++) {
-                ptrdiff_t pair = TURN * turn + k;
-                const mp3_code *code = look_up(tables, s->keys[i][pair], words[i]);
-                size_t length = code->length, xy = code->xy;
-                if (BS_RARE(length == TOO_LONG)) {
-                    mp3_code whole = any_code(tables, s, i, pair, mp3_peek(data, positions[i]));
-                    xy = whole.xy;
-                    positions[i] += whole.length;
-                    words[i] = mp3_peek(data, positions[i]);
-                    length = 0;
-                }
-                memcpy(energies + 2 * (i * PAIRS + pair), tables->pair_energies[xy], 2 * sizeof(float));
-                words[i] <<= length;
-                positions[i] += length;
+                const mp3_code *code = look_up(tables, s->keys[i][TURN * turn + k], words[i]);
+                words[i] <<= code->length & 63;
+                put_pair(tables, code->xy, i, TURN * turn + k, energies);
             }
         }
         BS_UNROLL
-        for (int i = 0; i < MP3_LANES; i++) s->marks[i][turn + 1] = (uint32_t)positions[i];
+        for (int i = 0; i < MP3_LANES; i++) {
+            if (BS_RARE(!words[i])) redo_turn(tables, data, s, i, turn, energies);
+            else s->marks[i][turn + 1] = s->marks[i][turn] + bs_trailing_zeros(words[i]) - 1;
+        }
     }
 }
 

@@ -19,10 +19,10 @@ enum {
 /* A key names a look-up table: it is the table's offset in `codes`. Each table is placed so that
  * the key's low six bits are also the shift that leaves the table's index of a 64-bit word. */
 typedef struct {
+    mp3_code codes[MP3_LANE_CODES];
     const mp3_huffman_tables *huffman;
     uint16_t pair_keys[32];   /* by table_select */
     uint16_t quad_keys[2][2]; /* by count1table_select, for the first and the second pair */
-    mp3_code codes[MP3_LANE_CODES];
     float pair_energies[256][2];
 } mp3_lane_tables;
 
