@@ -30,20 +30,20 @@ static uint64_t read_all(const uint8_t *choices, const uint8_t *data, size_t siz
     size_t position = 0, end = BS_MIN(chunk, size);
     for (;;) {
         uint8_t *copy = malloc(end - position + !(end - position));
-        mp3_input input = {memcpy(copy, data + position, end - position), end - position, 0,
-                           end == size};
-        mp3_status status;
+        bs_input input = {memcpy(copy, data + position, end - position), end - position, 0,
+                          end == size};
+        bs_status status;
         do {
             mp3_block block = {.bytes = out, .capacity = MP3_MIN_BLOCK_BYTES, .max_frames = 8};
             status = mp3_read(reader, &input, &block);
             hash = mix(hash, out, block.size);
-            if (status == MP3_TAG) input.position++;
-            if (status == MP3_LOCKED) {
+            if (status == BS_TAG) input.position++;
+            if (status == BS_LOCKED) {
                 reader->lost_frames = choices[3] & 3;
                 hash += (uint64_t)reader->sync.waited;
             }
             if (input.position > input.size || block.size > block.capacity) abort();
-        } while (status != MP3_NEED_BYTES);
+        } while (status != BS_NEED_BYTES);
         position += input.position;
         free(copy);
         if (input.final) break;

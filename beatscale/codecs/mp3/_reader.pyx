@@ -32,7 +32,7 @@ cdef extern from "codecs/mp3/reader.h" nogil:
         int waited
         int64_t junk
 
-    ctypedef struct mp3_input:
+    ctypedef struct bs_input:
         const uint8_t *data
         size_t size, position
         bint final
@@ -56,7 +56,7 @@ cdef extern from "codecs/mp3/reader.h" nogil:
     void mp3_init_reader(mp3_reader *reader, const mp3_tables *tables, bint avx2)
     void mp3_set_depth(mp3_reader *reader, mp3_depth depth, int limit)
     bint mp3_peek_header(const mp3_sync *sync, const uint8_t *data, size_t size, mp3_header *header)
-    int mp3_read(mp3_reader *reader, mp3_input *input, mp3_block *block)
+    int mp3_read(mp3_reader *reader, bs_input *input, mp3_block *block)
 
 
 cdef mp3_tables tables
@@ -96,7 +96,7 @@ cdef class Reader:
     def read(self, const uint8_t[::1] data, bint final, uint8_t[::1] out, int max_frames):
         if out.shape[0] < MIN_BLOCK_BYTES:
             raise ValueError("no room for a frame's records")
-        cdef mp3_input chunk = mp3_input(&data[0], data.shape[0], 0, final)
+        cdef bs_input chunk = bs_input(&data[0], data.shape[0], 0, final)
         cdef int status
         self.block.bytes, self.block.capacity, self.block.size = &out[0], out.shape[0], 0
         self.block.frames, self.block.max_frames = 0, max_frames

@@ -129,19 +129,19 @@ static bool has_room(const mp3_block *block, const mp3_header *header) {
             format->rate_index == header->rate_index && format->channels == header->channels);
 }
 
-static mp3_status read_frames(mp3_reader *reader, mp3_input *input, mp3_block *block) {
+static bs_status read_frames(mp3_reader *reader, bs_input *input, mp3_block *block) {
     if (!reader->frames) reader->lost_frames = 0; /* there is no frame yet to pattern them on */
     for (; reader->lost_frames > 0; reader->lost_frames--) {
-        if (!has_room(block, &reader->previous)) return MP3_BLOCK_FULL;
+        if (!has_room(block, &reader->previous)) return BS_BLOCK_FULL;
         write_frame(reader, &reader->previous, NULL, 0, block);
     }
     for (;;) {
         int length;
-        if (block->frames && block->frames >= block->max_frames) return MP3_BLOCK_FULL;
-        mp3_status status = mp3_find_frame(&reader->sync, input, &length);
-        if (status != MP3_FRAME) return status;
+        if (block->frames && block->frames >= block->max_frames) return BS_BLOCK_FULL;
+        bs_status status = mp3_find_frame(&reader->sync, input, &length);
+        if (status != BS_FRAME) return status;
         const mp3_header *header = &reader->sync.header;
-        if (!has_room(block, header)) return MP3_BLOCK_FULL;
+        if (!has_room(block, header)) return BS_BLOCK_FULL;
         write_frame(reader, header, input->data + input->position, length, block);
         input->position += (size_t)length;
         reader->variable_bitrate |= reader->frames && reader->previous.bitrate != header->bitrate;
@@ -152,8 +152,8 @@ static mp3_status read_frames(mp3_reader *reader, mp3_input *input, mp3_block *b
     }
 }
 
-mp3_status mp3_read(mp3_reader *reader, mp3_input *input, mp3_block *block) {
-    mp3_status status = read_frames(reader, input, block);
+bs_status mp3_read(mp3_reader *reader, bs_input *input, mp3_block *block) {
+    bs_status status = read_frames(reader, input, block);
     empty_queue(reader);
     return status;
 }

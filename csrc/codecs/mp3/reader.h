@@ -30,7 +30,7 @@ typedef struct {
     int top_hertz; /* at MP3_ENERGIES */
     mp3_sync sync;
     mp3_header previous; /* of the latest real frame */
-    int64_t lost_frames; /* set by the caller on MP3_LOCKED: stand-ins to put before the frame */
+    int64_t lost_frames; /* set by the caller on BS_LOCKED: stand-ins to put before the frame */
     int64_t frames, frame_bytes, damaged_frames, cut_frames;
     bool variable_bitrate;
     bool intact; /* whether the latest frame could be read; not kept at MP3_ENERGIES */
@@ -46,6 +46,6 @@ void mp3_init_reader(mp3_reader *reader, const mp3_tables *tables, bool avx2);
 void mp3_set_depth(mp3_reader *reader, mp3_depth depth, int limit);
 
 /* Append records until the input or the room runs out, the format changes or sync has news. */
-mp3_status mp3_read(mp3_reader *reader, mp3_input *input, mp3_block *block);
+bs_status mp3_read(mp3_reader *reader, bs_input *input, mp3_block *block);
 
 #endif

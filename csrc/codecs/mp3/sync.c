@@ -1,13 +1,10 @@
 #include "sync.h"
 
-#include <string.h>
-
 #include "simd/compiler.h"
 #include "side_info.h"
 
 enum {
     CONFIRMING_FRAMES = 3, /* random bytes pass this about once in 10^15 positions */
-    TAG_MARK_BYTES = 11,
     /* Enough to settle any one position, so that no search starts that could not finish. */
     LOOKAHEAD = CONFIRMING_FRAMES * MP3_MAX_FRAME_BYTES + 64,
     /* A free-format candidate costs a search; this allowance keeps the total linear. */
@@ -15,20 +12,6 @@ enum {
     FREE_EFFORT_PER_BYTE = 4,
     MIN_FREE_MAIN_BYTES = 8,
 };
-
-static bool starts_with(const uint8_t *p, size_t left, const char *mark) {
-    return left >= strlen(mark) && !memcmp(p, mark, strlen(mark));
-}
-
-/* Marks too long to come about by chance, which count anywhere. */
-static bool is_sure_tag(const uint8_t *p, size_t left) {
-    if (left >= 10 && starts_with(p, left, "ID3")) return p[3] >= 2 && p[3] <= 4 && p[4] < 2;
-    return starts_with(p, left, "APETAGEX") || starts_with(p, left, "LYRICSBEGIN");
-}
-
-static bool is_tag(const uint8_t *p, size_t left) {
-    return is_sure_tag(p, left) || starts_with(p, left, "TAG");
-}
 
 /* Parse a header that continues the stream of `like`. */
 static bool parse_next(const uint8_t *p, size_t left, const mp3_header *like, int free_size,
@@ -60,7 +43,7 @@ static bool is_chain(const uint8_t *p, size_t left, const mp3_header *first, int
     for (int count = 0; count < CONFIRMING_FRAMES; count++) {
         mp3_header header;
         if (!parse_next(p, left, first, free_size, &header))
-            return may_end && count && (left < MP3_HEADER_BYTES || is_tag(p, left));
+            return may_end && count && (left < MP3_HEADER_BYTES || bs_is_tag(p, left));
         if ((size_t)header.size > left) return may_end && count;
         p += header.size;
         left -= (size_t)header.size;
@@ -95,46 +78,46 @@ static size_t bytes_to_confirm(const uint8_t *p, size_t left) {
     if (left < MP3_HEADER_BYTES || !mp3_parse_header(p, &first)) return MP3_HEADER_BYTES;
     if (!first.bitrate) return LOOKAHEAD;
     size_t offset = 0;
-    for (int count = 0; count < CONFIRMING_FRAMES && left >= offset + TAG_MARK_BYTES; count++) {
+    for (int count = 0; count < CONFIRMING_FRAMES && left >= offset + BS_TAG_MARK_BYTES; count++) {
         if (!parse_next(p + offset, left - offset, &first, 0, &header)) break;
         offset += (size_t)header.size;
     }
-    return offset + TAG_MARK_BYTES;
+    return offset + BS_TAG_MARK_BYTES;
 }
 
-static mp3_status search(mp3_sync *sync, mp3_input *input) {
+static bs_status search(mp3_sync *sync, bs_input *input) {
     for (; input->position < input->size; input->position++) {
         const uint8_t *p = input->data + input->position;
         size_t left = input->size - input->position;
         if (*p == 0xFF) {
             size_t needed = sync->eager ? bytes_to_confirm(p, left) : LOOKAHEAD;
-            if (left < needed && !input->final) return MP3_NEED_BYTES;
+            if (left < needed && !input->final) return BS_NEED_BYTES;
             sync->waited = BS_MAX(sync->waited, (int)needed);
             if (confirm(sync, p, left)) {
                 sync->locked = true;
-                return MP3_LOCKED;
+                return BS_LOCKED;
             }
-        } else if (*p == 'I' || *p == 'A' || *p == 'L' || *p == 'T') {
-            if (left < TAG_MARK_BYTES && !input->final) return MP3_NEED_BYTES;
-            if (sync->junk ? is_sure_tag(p, left) : is_tag(p, left)) return MP3_TAG;
+        } else if (bs_may_start_tag(*p)) {
+            if (left < BS_TAG_MARK_BYTES && !input->final) return BS_NEED_BYTES;
+            if (sync->junk ? bs_is_sure_tag(p, left) : bs_is_tag(p, left)) return BS_TAG;
         }
         sync->junk++;
         sync->waited -= sync->waited > 0;
         sync->junk_nonzero |= *p != 0;
         if (sync->free_effort > 0) sync->free_effort -= FREE_EFFORT_PER_BYTE;
     }
-    return MP3_NEED_BYTES;
+    return BS_NEED_BYTES;
 }
 
 /* The length of a frame that no frame follows: less than its size if something starts inside. */
 static int length_before_gap(mp3_sync *sync, const uint8_t *p, size_t left) {
     int length = (int)BS_MIN((size_t)sync->header.size, left);
-    if (is_tag(p + length, left - (size_t)length)) return length;
+    if (bs_is_tag(p + length, left - (size_t)length)) return length;
     mp3_sync trial = *sync;
     trial.free_effort = FREE_EFFORT_LIMIT + 1;
     for (int i = MP3_HEADER_BYTES; i < length; i++) {
         size_t rest = left - (size_t)i;
-        if (is_sure_tag(p + i, rest)) return i;
+        if (bs_is_sure_tag(p + i, rest)) return i;
         /* Near the end, a chain is too short to overrule a frame that is in sync. */
         bool room = rest > 2 * (size_t)sync->header.size;
         if (p[i] == 0xFF && room && confirm(&trial, p + i, rest)) return i;
@@ -142,11 +125,11 @@ static int length_before_gap(mp3_sync *sync, const uint8_t *p, size_t left) {
     return length;
 }
 
-mp3_status mp3_find_frame(mp3_sync *sync, mp3_input *input, int *length) {
+bs_status mp3_find_frame(mp3_sync *sync, bs_input *input, int *length) {
     const uint8_t *p = input->data + input->position;
     size_t left = input->size - input->position;
     if (!sync->locked) return search(sync, input);
-    if (left < MP3_HEADER_BYTES && !input->final) return MP3_NEED_BYTES;
+    if (left < MP3_HEADER_BYTES && !input->final) return BS_NEED_BYTES;
 
     mp3_header header;
     if (!parse_next(p, left, &sync->header, sync->free_size, &header)) {
@@ -162,12 +145,12 @@ mp3_status mp3_find_frame(mp3_sync *sync, mp3_input *input, int *length) {
     size_t size = (size_t)header.size;
     if (sync->eager && left >= size) {
         bool may_lack_padding = left == size && header.padding && p[size - 1] == 0xFF;
-        return may_lack_padding && !input->final ? MP3_NEED_BYTES : MP3_FRAME;
+        return may_lack_padding && !input->final ? BS_NEED_BYTES : BS_FRAME;
     }
-    if (left < size + 2 && !input->final) return MP3_NEED_BYTES;
+    if (left < size + 2 && !input->final) return BS_NEED_BYTES;
     if (left == size || (left >= size + 2 && p[size] == 0xFF && p[size + 1] == p[1]))
-        return MP3_FRAME;
-    if (left < size + LOOKAHEAD && !input->final) return MP3_NEED_BYTES;
+        return BS_FRAME;
+    if (left < size + LOOKAHEAD && !input->final) return BS_NEED_BYTES;
     *length = length_before_gap(sync, p, left);
-    return MP3_FRAME;
+    return BS_FRAME;
 }

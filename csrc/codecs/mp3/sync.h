@@ -1,28 +1,15 @@
 /* Frame sync: find the frames among tags and junk.
  *
  * Every decision rests on the bytes alone, never on where a chunk ends: where bytes are missing,
- * the answer is MP3_NEED_BYTES. Tags are only recognised here; measuring them is the caller's job.
+ * the answer is BS_NEED_BYTES. Tags are only recognised here; measuring them is the caller's job.
  */
 #ifndef MP3_SYNC_H
 #define MP3_SYNC_H
 
 #include <stddef.h>
 
+#include "codecs/framing.h"
 #include "header.h"
-
-typedef enum {
-    MP3_NEED_BYTES, /* call again from the same position with more; the end, if input was final */
-    MP3_FRAME,      /* a frame starts at the position */
-    MP3_LOCKED,     /* so does this one, the first after tags or junk; call again to get it */
-    MP3_TAG,        /* a tag starts at the position: skip it, or at least its first byte */
-    MP3_BLOCK_FULL, /* from mp3_read: take the records, then call again */
-} mp3_status;
-
-typedef struct {
-    const uint8_t *data;
-    size_t size, position;
-    bool final; /* nothing follows `data` */
-} mp3_input;
 
 /* All zero at the start of a stream, but for `eager`. */
 typedef struct {
@@ -38,9 +25,9 @@ typedef struct {
     bool junk_nonzero;
 } mp3_sync;
 
-/* Advance to the next frame or event. For MP3_FRAME, `*length` is the bytes that are really there,
+/* Advance to the next frame or event. For BS_FRAME, `*length` is the bytes that are really there,
  * fewer than sync->header.size if the frame is cut, and the caller moves on by that much. */
-mp3_status mp3_find_frame(mp3_sync *sync, mp3_input *input, int *length);
+bs_status mp3_find_frame(mp3_sync *sync, bs_input *input, int *length);
 
 /* Parse the header at `data` if it continues the stream that `sync` has locked on. */
 bool mp3_peek_header(const mp3_sync *sync, const uint8_t *data, size_t size, mp3_header *header);
