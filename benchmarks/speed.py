@@ -7,6 +7,7 @@ import functools
 import json
 import subprocess
 import sys
+from concurrent.futures import Executor, ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -47,14 +48,18 @@ def _fresh(path: Path, detector: str, calls: int = 1) -> Any:
     )
 
 
+def _round(song: Path, turn: int) -> list[float]:
+    """The call after mpg123 finds the caches cold, so each has its turn to be that one."""
+    peer, first = mpg123_seconds(song), turn % len(CALLS)
+    own = {name: _detect(song, name) for name in CALLS[first:] + CALLS[:first]}
+    return [peer, *(own[name] for name in CALLS)]
+
+
 def _against_mpg123(songs: list[Path]) -> None:
     rows = []
     for kbits, files in ((128, songs), (320, [common.at_320(song) for song in songs])):
         for song in files:
-            rounds = [
-                [mpg123_seconds(song), *(_detect(song, name) for name in CALLS)]
-                for _ in range(ROUNDS + 1)
-            ]
+            rounds = [_round(song, turn) for turn in range(ROUNDS + 1)]
             peer, *own = (median(column) for column in zip(*rounds[1:], strict=True))
             cells = [f"{ratio(t, peer)} ({1000 * t:.1f} ms)" for t in own]
             rows.append([song.stem, kbits, f"{1000 * peer:.0f} ms", *cells])
@@ -95,15 +100,27 @@ def _start_up(song: Path) -> None:
 
 
 def _threads(song: Path) -> None:
-    def elapsed(threads: int, name: str, calls: int) -> float:
-        results = beatscale.detect_many([song] * calls, workers=threads, detector=name)
+    def elapsed(name: str, calls: int, workers: int, pool: Executor | None = None) -> float:
+        results = beatscale.detect_many(
+            [song] * calls, workers=workers, executor=pool, detector=name
+        )
         return seconds(lambda: list(results))
 
-    gains = [
-        f"{median(elapsed(1, name, calls) / elapsed(2, name, calls) for _ in range(ROUNDS)):.2f}"
-        for name, calls in zip(CALLS, (16, 80, 16, 6), strict=True)
+    def gains(name: str, calls: int, pool: Executor) -> tuple[float, float]:
+        alone = elapsed(name, calls, 1)
+        return alone / elapsed(name, calls, 2), alone / elapsed(name, calls, 2, pool)
+
+    # Processes share no GIL, so they show what the second core has to give.
+    with ProcessPoolExecutor(2) as pool:
+        rounds = [
+            [gains(name, calls, pool) for name, calls in zip(CALLS, (16, 80, 16, 6), strict=True)]
+            for _ in range(ROUNDS)
+        ]
+    rows = [
+        [kind, *(f"{median(gain[i] for gain in call):.2f}" for call in zip(*rounds, strict=True))]
+        for i, kind in enumerate(("threads", "processes"))
     ]
-    table("Throughput of `detect_many` on two threads against one", CALLS, [gains])
+    table("Throughput of `detect_many` with two workers against one", ["", *CALLS], rows)
 
 
 def _mixes(songs: list[Path]) -> None:
