@@ -12,7 +12,7 @@ from ..errors import FormatError
 from ..media.av_frames import Gathered
 from ..media.av_track import Track
 from ..media.checks import check_format
-from ..media.ffmpeg import OPTIONS
+from ..media.ffmpeg import ANY_TAGS, OPTIONS
 from ..media.pcm import Unsupported, tame
 from ..media.sniff import MP4, Media
 from .pipe import SEARCH_BYTES, Pipe
@@ -58,7 +58,7 @@ def decoded_samples(pipe: Pipe, media: Media) -> Iterator[tuple[Floats, int]]:
         pipe.file.seek(0)
         file = pipe.file
     try:
-        with av.open(file, "r", container_options=_OPTIONS, metadata_errors="ignore") as container:
+        with av.open(file, "r", container_options=_OPTIONS, **ANY_TAGS) as container:
             for item in Track(container, media, True).decode() if container.streams.audio else ():
                 reader.seen, gathered = None, Gathered(item.frame)
                 check_format(pipe.name, gathered.rate, gathered.channels)

@@ -31,6 +31,8 @@ OPTIONS = {
     "protocol_whitelist": "none",  # no protocol has this name, so nothing further can be opened
     "format_whitelist": ",".join(sorted(set(av.formats_available) - _REFUSED)),
 }
+# Before 19, PyAV must be told to bear with tags that are not UTF-8. From then on it always does.
+ANY_TAGS = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
 
 
 class FFmpegDecoder(WalkingDecoder):
@@ -58,7 +60,7 @@ class FFmpegDecoder(WalkingDecoder):
         name = self._media.source.name
         with self._file() as file:
             try:
-                container = av.open(file, "r", container_options=OPTIONS, metadata_errors="ignore")
+                container = av.open(file, "r", container_options=OPTIONS, **ANY_TAGS)
             except (av.FFmpegError, OSError, ValueError) as error:
                 raise FormatError(f"{name}: {self._what}, and FFmpeg cannot read it") from error
             with container:

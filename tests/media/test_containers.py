@@ -164,6 +164,14 @@ def test_eight_channels(suffix, options):
     assert lag(heard.samples, sound(1)[:, 0], 0.5) == 0
 
 
+@pytest.mark.parametrize(("suffix", "options"), [(".mka", "-c:a flac"), (".m4a", "-c:a alac")])
+def test_tags_that_are_not_utf_8(suffix, options):
+    tagged = made(suffix, f"{options} -metadata title=Caf_ -metadata:s:a handler_name=Caf_")
+    assert b"Caf_" in tagged
+    heard = hear(tagged.replace(b"Caf_", "Café".encode("latin-1")))
+    np.testing.assert_array_equal(heard.samples, hear(tagged).samples)
+
+
 def test_change_of_rate_and_channels():
     heard = hear(made(".aac", f"{AAC} -ac 1", 2, 22050) + made(*CLEAN["ADTS"]))
     assert (heard.duration, heard.rate) == (pytest.approx(2 + SECONDS, abs=0.15), RATE)

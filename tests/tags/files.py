@@ -19,6 +19,7 @@ from beatscale import FormatError, read_tag, write_tag
 from ..support.tools import EXAMPLE, run
 from .id3 import RESULT
 
+ANY_TAGS = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
 FINE = dataclasses.replace(RESULT, tempo=120.634)
 NAMES = "-metadata title=Tïtle -metadata artist=Artist"
 FORMATS = {
@@ -41,7 +42,7 @@ def made(suffix, options=None, start=0):
 def through_ffmpeg(data, decode=True):
     """A digest of every packet with its time, and of the decoded sound; and the metadata."""
     digest, samples = hashlib.md5(), 0
-    with av.open(io.BytesIO(data), metadata_errors="replace") as file:
+    with av.open(io.BytesIO(data), **ANY_TAGS) as file:
         metadata = file.metadata | file.streams.audio[0].metadata
         for packet in file.demux():
             digest.update(b"%a" % packet.pts + bytes(packet))
