@@ -21,8 +21,8 @@ _OPTIONS = {
     **OPTIONS,
     "format_whitelist": OPTIONS["format_whitelist"] + ",mp3",  # for "pbd", and Layers I and II
     "analyzeduration": "500000",  # microseconds heard before the first sample is given; not five s
-    "ignore_length": "1",  # of WAV
 }
+_WAV_OPTIONS = {**_OPTIONS, "ignore_length": "1"}  # PyAV 19 warns of it for other formats
 _TRAILER_BYTES = 1 << 16  # more than this after the last packet is no tag or index, but audio
 
 
@@ -52,13 +52,15 @@ def decoded_samples(pipe: Pipe, media: Media) -> Iterator[tuple[Floats, int]]:
     Raises:
         Unsupported: FFmpeg finds no audio. What it has read is back in the pipe.
     """
+    is_wave64 = pipe.peek(4) == b"riff"
+    options = _WAV_OPTIONS if media.format == "WAV" and not is_wave64 else _OPTIONS
     reader = _Reader(pipe)
     file: _Reader | io.RawIOBase = reader
     if media.format == MP4 and pipe.file.seekable():  # its index may be at the end
         pipe.file.seek(0)
         file = pipe.file
     try:
-        with av.open(file, "r", container_options=_OPTIONS, **ANY_TAGS) as container:
+        with av.open(file, "r", container_options=options, **ANY_TAGS) as container:
             for item in Track(container, media, True).decode() if container.streams.audio else ():
                 reader.seen, gathered = None, Gathered(item.frame)
                 check_format(pipe.name, gathered.rate, gathered.channels)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import collections
 import contextlib
 import io
 import itertools
+import math
 import os
 from collections.abc import Iterator
 from typing import IO, Any
@@ -13,10 +15,11 @@ import av
 
 from ..core import limits
 from ..errors import FormatError
-from .av_clock import find_holes
+from .av_clock import Decoded, find_holes
 from .av_frames import Gathered
 from .av_track import SHORT_SECONDS, Track
 from .checks import check_format
+from .mp4.edits import Pause, find_pauses
 from .mp4.fragments import skip_broken_fragments
 from .mp4.movie import Movie
 from .pcm import PcmBlock
@@ -43,6 +46,7 @@ class FFmpegDecoder(WalkingDecoder):
         movie = Movie(media.source, media.start) if media.format == MP4 else None
         self._in_fragments = bool(movie and movie.in_fragments)
         self._patches = skip_broken_fragments(movie) if movie and self._in_fragments else {}
+        self._pauses = find_pauses(movie) if movie else []
         with self._open() as container:
             stated = max(container.duration or 0, 0) / av.time_base
         super().__init__(media, stated)
@@ -82,14 +86,18 @@ class FFmpegDecoder(WalkingDecoder):
     def _play(self, track: Track, timeline: Timeline) -> Iterator[PcmBlock]:
         gathered, decoded = None, track.decode()
         wanted = itertools.takewhile(lambda _: not timeline.past_window, decoded)
+        pauses, before = collections.deque(self._pauses), None
         for lost, item in find_holes(wanted, track.start, track.jitter):
-            if gathered is None or lost is not None or not gathered.takes(item.frame):
+            paused = _left_out(pauses, before, item) if pauses and lost is None else 0
+            before = item
+            if gathered is None or lost is not None or paused or not gathered.takes(item.frame):
                 if gathered:
                     yield from gathered.play(timeline)
                 elif (video := track.video_start) is not None and item.stamp is not None:
                     timeline.warnings += late_audio_warnings(item.stamp - (lost or 0) - video)
                 gathered = Gathered(item.frame)
                 check_format(self._name, gathered.rate, gathered.channels)
+                yield from timeline.silence(paused, gathered.rate)
                 if lost is not None:
                     yield from timeline.hole(lost, gathered.rate, item.bytes_before)
                     if lost > 0 and not track.stamped:  # FFmpeg may have passed over more
@@ -107,3 +115,17 @@ class FFmpegDecoder(WalkingDecoder):
             timeline.skip(rest)
         else:
             track.count_rest(timeline)
+
+
+def _left_out(pauses: collections.deque[Pause], before: Decoded | None, item: Decoded) -> int:
+    """The samples of the pauses between two frames, if FFmpeg gave none for them.
+
+    Up to PyAV 18 it fills a pause with whole frames. From 19 on, only its timestamps step.
+    """
+    if before is None or before.stamp is None or item.stamp is None:
+        return 0
+    frames = 0
+    while pauses and pauses[0].time < item.stamp:
+        frames += math.ceil(pauses.popleft().seconds / item.seconds)
+    stepped = item.stamp - before.stamp - before.seconds > item.seconds / 2
+    return int(frames * item.frame.samples) if stepped else 0

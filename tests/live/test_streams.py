@@ -165,6 +165,13 @@ def test_other_streams_go_through_pyav(options, flags, delay, piped):
     assert_on_the_beat(piped(ffmpeg(options), *flags.split()), delay)
 
 
+def test_wave64(piped):
+    pytest.importorskip("av")
+    assert_on_the_beat(piped(encode(SAMPLES, RATE, "ffmpeg -c pcm_s16le", ".w64")))
+    # FFmpeg does not read the header that it writes into a pipe.
+    assert "is WAV, and FFmpeg decodes no audio from it" in piped(ffmpeg("-f w64"))
+
+
 def test_chained_ogg_as_a_station_sends_it(piped):
     pytest.importorskip("av")
     first, second = (ffmpeg(f"-c libvorbis -serial_offset {n} -f ogg") for n in (1, 2))

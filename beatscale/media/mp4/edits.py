@@ -29,6 +29,11 @@ class Edits(NamedTuple):
     played: list[Edit]
 
 
+class Pause(NamedTuple):
+    time: float  # seconds of the movie
+    seconds: float
+
+
 def read_edits(movie: Movie, track: Track) -> Edits:
     boxes, timescale = movie.boxes, movie.timescale
     entry = struct.Struct(">Qq4x" if boxes.content(track.edits, 1) == b"\1" else ">Ii4x")
@@ -46,6 +51,19 @@ def read_edits(movie: Movie, track: Track) -> Edits:
     while played and played[-1].start == PAUSE:
         played.pop()
     return Edits(delay, played)
+
+
+def find_pauses(movie: Movie) -> list[Pause]:
+    """Those between the edits of the default audio track, in order."""
+    track = movie.default_sound()
+    if track is None or not track.timescale or movie.in_fragments:
+        return []
+    (time, played), pauses = read_edits(movie, track), []
+    for start, ticks in played:
+        if start == PAUSE:
+            pauses.append(Pause(time, min(ticks, track.ticks) / track.timescale))
+        time += ticks / track.timescale
+    return pauses
 
 
 def itunes_priming(movie: Movie, track: Track) -> int:
