@@ -15,7 +15,6 @@ from .results import drawn
 WITHIN = 0.005  # seconds between Mixxx's grid and the beats that it plays
 CARRIED = 0.0005  # seconds between its grid and ours; its shift is in whole milliseconds
 SPARED = 0.002  # seconds more where segments meet, by which we move a beat to spare a marker
-DETECTED_LATE = ("lame-32.mp3", "untagged-32.mp3", "untagged-48.mp3")
 BPM, SECONDS = 123.4, 24
 
 
@@ -98,12 +97,7 @@ def test_the_library_holds_our_tempo_and_our_grid(name, imported):
     assert track.bpm == pytest.approx(result.tempo, abs=1 / 24)  # Mixxx rounds to twelfths
 
 
-LATE = pytest.mark.xfail(strict=True, reason="tbd places this band's beats late at this rate")
-
-
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[LATE] * (name in DETECTED_LATE)) for name in FILES]
-)
+@pytest.mark.parametrize("name", FILES)
 def test_the_grid_lies_on_the_audible_beats(name, imported):
     path, piece, track = imported[name]
     audible = piece.beats + sum(delays(path, piece, track)) / track.rate

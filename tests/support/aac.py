@@ -1,7 +1,6 @@
 """AAC from a second encoder, frames with what no free encoder writes, and tbd's view of a file."""
 
 import ctypes
-import ctypes.util
 import functools
 import math
 from typing import NamedTuple
@@ -26,9 +25,10 @@ class _Buffer(ctypes.Structure):
 
 def by_visualon(samples, rate, bitrate):
     """ADTS from libvo-aacenc, of samples [sample, channel]."""
-    if not (name := ctypes.util.find_library("vo-aacenc")):
+    try:
+        library, pointer = ctypes.CDLL("libvo-aacenc.so.0"), ctypes.c_void_p
+    except OSError:
         missing("needs the library libvo-aacenc")
-    library, pointer = ctypes.CDLL(name), ctypes.c_void_p
     table, handle = (pointer * 6)(), pointer()
     library.voGetAACEncAPI(table)
     call = ctypes.CFUNCTYPE(ctypes.c_uint32, pointer, pointer, pointer)
