@@ -52,7 +52,8 @@ def _plot(runs: dict[str, Run], path: Path) -> None:
     for name, run in runs.items():
         point = (1000 * run.seconds, run.scores[:, 0].mean())
         axes.plot(*point, "o", color="#c0392b" if name not in PEERS else "#566573")
-        axes.annotate(name, point, xytext=(0, 7), textcoords="offset points", ha="center")
+        rise = -14 if name == "auto" else 7  # it lies close to tbd
+        axes.annotate(name, point, xytext=(0, rise), textcoords="offset points", ha="center")
     axes.set(
         xscale="log",
         xlabel="processor ms per 30 s clip, decoding included",
