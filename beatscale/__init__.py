@@ -1,4 +1,4 @@
-"""Beat tracking that reads an MP3's bitstream instead of decoding it. Start with `detect`."""
+"""Beat tracking that reads MP3 and AAC bitstreams instead of decoding them. Start with `detect`."""
 
 import importlib
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""Find the beats, bars and tempo of MP3s without decoding them."""
+"""Find the beats, bars and tempo of audio files: of MP3 and AAC without decoding them."""
 
 from __future__ import annotations
 
