@@ -28,7 +28,8 @@ def test_python_examples(page, monkeypatch):
 def test_shell_examples(page, tmp_path):
     (tmp_path / "examples").mkdir()
     shutil.copy(EXAMPLE, tmp_path / "examples")
-    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+    folders = filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(folders)}
     for line, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", blocks(page, "console"), re.M):
         if "ffmpeg" in line and not shutil.which("ffmpeg"):
             missing("needs the program ffmpeg")
