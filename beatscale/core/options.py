@@ -30,6 +30,18 @@ class Options(NamedTuple):
     constant: bool = False
     downbeat: float | None = None
 
+    @property
+    def has_range(self) -> bool:
+        """Whether the caller asked for a range of tempo. The default one only guides the search."""
+        return (self.min_bpm, self.max_bpm) != (MIN_BPM, MAX_BPM)
+
+    def without_range(self) -> Options:
+        return self._replace(min_bpm=MIN_BPM, max_bpm=MAX_BPM, bpm=None)
+
+    def clamp(self, bpm: float) -> float:
+        """The nearest tempo in the range that the caller asked for, if there is one."""
+        return min(max(bpm, self.min_bpm), self.max_bpm) if self.has_range else bpm
+
     def periods(self, shortest: float, longest: float) -> tuple[float, float]:
         """The range of beat periods for a method with its own: a limit that the caller has moved
         from its default replaces the method's."""

@@ -70,7 +70,15 @@ class Pipeline(Generic[S, F]):
         return self._features(self.reads.open(audio, self.name), options.start, options.stop)
 
     def detect(self, audio: Audio, options: Options) -> Result:
-        return self._analyse(self.features(audio, options), self.name, options)
+        features = self.features(audio, options)
+        result = self._analyse(features, self.name, options)
+        if not options.has_range:
+            return result
+        from ..tracking.bpm_range import hold_to_range
+
+        return hold_to_range(
+            result, options, lambda: self._analyse(features, self.name, options.without_range())
+        )
 
     def beat_strength(self, audio: Audio, options: Options) -> tuple[Doubles, Floats]:
         features = self.features(audio, options)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Doubles
+from ..core.options import Options
 from ..result import Result
 from .grid import SAME_TEMPO
 
@@ -77,7 +78,7 @@ def _with_period(beats: Doubles, period: float) -> Line:
     return line._replace(start=line.start + float(np.median(line.offsets(beats))))
 
 
-def best_line(result: Result, tempo: float, known_bpm: float | None) -> Line:
+def _free_line(result: Result, tempo: float, known_bpm: float | None) -> Line:
     """The line that holds the most beats. Where none holds half, the caller's tempo is taken as
     it is, or else the music's mean tempo."""
     beats = result.beats
@@ -93,6 +94,14 @@ def best_line(result: Result, tempo: float, known_bpm: float | None) -> Line:
         if abs(60 / mean.period / tempo - 1) < SAME_TEMPO:
             return mean
     return line
+
+
+def best_line(result: Result, tempo: float, options: Options) -> Line:
+    """The line for a result of this tempo, within the caller's range."""
+    line = _free_line(result, tempo, options.bpm)
+    if (allowed := options.clamp(60 / line.period)) == 60 / line.period:
+        return line
+    return _with_period(result.beats, 60 / (options.bpm or allowed))
 
 
 def straying(beats: Doubles, line: Line) -> str | None:

@@ -13,13 +13,16 @@ from ..core.arrays import Doubles, Ints
 from ..core.options import Options
 from ..result import Result, Segment
 from .assembly import plain_beats
+from .bpm_range import clamp_tempi
 from .constant_grid import Line, best_line, straying
 
 _NAMES_A_BEAT = 0.040  # seconds within which a downbeat means a found beat, which is more exact
 _SLIP = 0.2  # periods by which an interval is no whole number of beats where the phase has slipped
 _LOCAL_BEATS = 9  # intervals whose median is the period at a beat
 _COMMON_METER = 4
-_ROUNDING = 1e-9  # seconds: a beat at the very start must not fall out by it
+# A fitted line may put a beat on the very start a little before it. Within these seconds the beat
+# is kept, and moved to the start. A caller's downbeat is exact, so its grid is given less room.
+_EARLY, _EARLY_WITH_DOWNBEAT = 0.015, 0.003
 
 
 def _warned(result: Result, warning: str | None) -> Result:
@@ -34,7 +37,8 @@ def _with_meter(result: Result, options: Options) -> tuple[Result, int]:
 
 
 def _inside(times: Doubles, result: Result, options: Options) -> np.ndarray:
-    return (times >= options.start - _ROUNDING) & (times < min(options.stop, result.duration))
+    early = _EARLY if options.downbeat is None else _EARLY_WITH_DOWNBEAT
+    return (times >= options.start - early) & (times < min(options.stop, result.duration))
 
 
 def _with_grid(
@@ -74,7 +78,7 @@ def _make_constant(result: Result, options: Options) -> Result:
             return result
         line, span = Line(downbeat, 60 / options.bpm), np.array([0, result.duration])
     else:
-        line, span = best_line(result, result.tempo, options.bpm), result.beats
+        line, span = best_line(result, result.tempo, options), result.beats
         result = _warned(result, straying(result.beats, line))
     if downbeat is not None:
         result, meter = _with_meter(result, options)
@@ -173,6 +177,7 @@ def correct(result: Result, options: Options) -> Result:
         result = _make_constant(result, options)
     elif options.downbeat is not None and result.tempo is not None:
         result = _set_downbeat(result, options.downbeat, options)
+    result = clamp_tempi(result, options)
     if options.downbeat is not None and result.tempo is None:
         return _warned(result, "no beats were found to move to the downbeat")
     if options.downbeat is not None and options.meter is not None:
