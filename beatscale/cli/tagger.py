@@ -16,6 +16,7 @@ from ..result import Result
 from ..tags.payload import Payload
 from ..tags.rewrite import file_state
 from ..tags.store import Change, Request, Untaggable, current_payload, has_stale_tag, store
+from ..tags.writers import check_no_writer
 
 # These choose the means. The other options of `detect` say what the result is to be.
 _MEANS = ("detector", "time_budget", "memory_budget")
@@ -100,6 +101,7 @@ class Tagger:
                 self._changed.notify_all()
 
     def _analyse(self, path: str, state: tuple[int, ...]) -> Report:
+        check_no_writer(path)  # this spares the analysis of a file that would be refused
         result = detect(path, **self._options)
         if result.tempo is None:
             return _skipped(path, "no beat")

@@ -7,7 +7,7 @@ import errno
 import os
 import secrets
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
@@ -29,11 +29,16 @@ def check_replaceable(path: str | os.PathLike[Any], exact: bool) -> None:
 
 
 @contextlib.contextmanager
-def replacing(path: str | os.PathLike[Any], exact: bool = False) -> Iterator[IO[bytes]]:
+def replacing(
+    path: str | os.PathLike[Any], exact: bool = False, last_check: Callable[[], None] | None = None
+) -> Iterator[IO[bytes]]:
     """A file to write, which takes the place of `path`, or of its link's target, at the end.
 
     It gets the old file's owner, permissions and attributes as far as we may set them. With
     `exact`, it is an OSError if any of them, or a hard link, would be lost.
+
+    `last_check` may raise to keep the old file. It is called just before the rename, since the
+    wait for the disk can last seconds, in which another program may change the old file.
     """
     given = Path(path)
     if given.exists():
@@ -53,6 +58,8 @@ def replacing(path: str | os.PathLike[Any], exact: bool = False) -> Iterator[IO[
         lost = inherit(target, temporary) if target.exists() else []
         if lost and exact:
             raise PermissionError(errno.EPERM, f"replacing it would lose its {', '.join(lost)}")
+        if last_check:
+            last_check()
         temporary.replace(target)
     except OSError as error:
         if error.errno and error.filename in (None, temporary, str(temporary)):

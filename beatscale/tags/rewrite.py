@@ -11,15 +11,19 @@ from typing import Any
 from ..media.atomic import replacing
 from ..media.source import Source, open_source
 from .container import Edit, Piece, TagError
+from .writers import check_no_writer
 
 _CHUNK_BYTES = 1 << 20  # copied at a time
 UNSOUND = "its tag cannot be rewritten without changing what else it holds"
 
 
 def file_state(path: str | os.PathLike[Any]) -> tuple[int, ...]:
-    """Differs after another program has written to the file, or replaced it."""
+    """Differs after another program has written to the file, or replaced it.
+
+    Many taggers keep the size and put the modification time back, but they cannot set `st_ctime`.
+    """
     status = Path(os.fsdecode(path)).stat()
-    return status.st_ino, status.st_size, status.st_mtime_ns
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def _read(source: Source, span: range) -> Iterator[bytes]:
@@ -66,13 +70,21 @@ def rewrite(
     is_sound: Callable[[Source], bool],
 ) -> None:
     """`state` is from before the edits were worked out. `is_sound` judges the new file."""
-    with replacing(os.fsdecode(path), exact=True) as out, open_source(path) as old:
+
+    def check_untouched() -> None:
+        check_no_writer(path)
+        if file_state(path) != state:
+            raise TagError("another program changed it in the meantime")
+
+    with (
+        replacing(os.fsdecode(path), exact=True, last_check=check_untouched) as out,
+        open_source(path) as old,
+    ):
         out.writelines(_chunks(old, edits))
         out.flush()
         with open_source(out.name) as new:
             new.name = old.name
             sound = _consists_of(new, _chunks(old, edits)) and is_sound(new)
-        if file_state(path) != state:
-            raise TagError("another program changed it in the meantime")
         if not sound:
+            check_untouched()  # another program's change is the likelier cause
             raise TagError(UNSOUND)

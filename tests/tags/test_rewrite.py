@@ -5,6 +5,7 @@ import os
 import struct
 import subprocess
 import sys
+import time
 from unittest import mock
 
 import pytest
@@ -120,6 +121,26 @@ def test_another_programs_change_is_not_overwritten(path, monkeypatch):
     with pytest.raises(FormatError, match="another program changed it"):
         write_tag(path, RESULT)
     assert path.read_bytes() == AUDIO + b"more"
+
+
+@pytest.mark.parametrize("how", ["in place", "keeping size and time", "by a rename"])
+def test_an_edit_while_we_wait_for_the_disk_is_not_undone(how, path, monkeypatch):
+    old, new = (tag(3, frame(b"TIT2", title)) + AUDIO for title in (b"\0Old", b"\0New"))
+    path.write_bytes(old)
+    before = path.stat()
+
+    def edit(_):
+        time.sleep(0.02)  # files' times move in ticks of up to 10 ms
+        written = path.with_name("other") if how == "by a rename" else path
+        written.write_bytes(new)
+        if how != "in place":
+            os.utime(written, ns=(before.st_atime_ns, before.st_mtime_ns))
+        written.replace(path)
+
+    monkeypatch.setattr(os, "fsync", edit)
+    with pytest.raises(FormatError, match="another program changed it"):
+        write_tag(path, RESULT)
+    assert path.read_bytes() == new and list(path.parent.iterdir()) == [path]
 
 
 @pytest.mark.parametrize("action", ["SIG_DFL", "SIG_IGN"])
