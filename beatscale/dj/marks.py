@@ -57,10 +57,10 @@ def _after_odd_bars(result: Result) -> Doubles:
     return np.asarray(beats[1:][downbeats[odd]])
 
 
-def grid_marks(result: Result) -> list[Segment]:
+def grid_marks(result: Result, earliest: float = 0.0) -> list[Segment]:
     """The segments, and a mark on each downbeat that counting would miss, as after an odd bar.
 
-    No mark lies before time 0.
+    No mark lies before the time `earliest`.
     """
     meter, marks = result.meter, list[Segment]()
     segments = [s for s in result.segments if math.isfinite(s.start) and 0 < s.bpm < math.inf]
@@ -78,14 +78,14 @@ def grid_marks(result: Result) -> list[Segment]:
                 start = marks[-1].start + beats * period
                 if start < end - _SAME_BEAT * period:
                     marks.append(Segment(start, segment.bpm, 1))
-    return _from_zero(marks, meter)
+    return _not_before(earliest, marks, meter)
 
 
-def _from_zero(marks: list[Segment], meter: int | None) -> list[Segment]:
-    """A mark before time 0 moves on by whole beats, or gives way to the next."""
-    while marks and marks[0].start < 0:
+def _not_before(earliest: float, marks: list[Segment], meter: int | None) -> list[Segment]:
+    """A mark before that time moves on by whole beats, or gives way to the next."""
+    while marks and marks[0].start < earliest:
         first = marks.pop(0)
-        moved = _moved(first, math.floor(-first.start * first.bpm / 60) + 1, meter)
+        moved = _moved(first, math.floor((earliest - first.start) * first.bpm / 60) + 1, meter)
         if not marks or moved.start < marks[0].start - _SAME_BEAT * 60 / first.bpm:
             return [moved, *marks]
     return marks

@@ -49,7 +49,7 @@ class Comments(NamedTuple):
         fields = self.others(changes)
         for key, value in changes.items():
             if value:
-                text = serato.flac_text(value).encode() if key is Key.GRID else value
+                text = serato.to_text(value).encode() if key is Key.GRID else value
                 # A player may stop reading at a large picture, so the BPM comes before any.
                 fields.insert(0 if key is Key.BPM else len(fields), _NAMES[key] + b"=" + text)
         count = len(fields).to_bytes(_LENGTH_BYTES, "little")

@@ -51,6 +51,7 @@ class Tags(Protocol):
     bpm_name: str  # of the field, for people
     bpm_decimals: int
     holds_grid: bool  # whether DJ programs look for Serato's BeatGrid in this format
+    repeats_bpm: bool  # whether we write the BPM to two fields, of which a tagger may change one
 
     def values(self, key: Key) -> Iterable[bytes]:
         """What each field for this key says, the one that players prefer first."""

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from ..media.flac_frames import LAST_BLOCK, metadata_blocks
 from ..media.sniff import Media
 from ..media.tag_spans import audio_end
-from . import id3_fields, id3_store
+from . import ape, id3_fields, id3_store
 from .comments import Comments, parse_comments
 from .container import Changes, Edit, Key, Piece, TagError
 from .payload import stamp
@@ -22,6 +22,7 @@ class FlacTags:
     """A `container.Tags`."""
 
     bpm_name, bpm_decimals, holds_grid = "BPM", 2, True
+    repeats_bpm = False
 
     def __init__(self, media: Media) -> None:
         self._source = source = media.source
@@ -47,13 +48,15 @@ class FlacTags:
             texts.pop(id3_fields.BPM, None)
         names = id3_fields.COMMENT_NAMES
         named = [(names[field], text) for field, text in texts.items()]
-        return tuple(f"{n}={text}".encode() for n, text in named + id3_fields.user_texts(tags))
+        return tuple(f"{n}={text}".encode() for n, text in named + id3_fields.further_texts(tags))
 
     def _all_comments(self) -> Comments:
         return self._comments._replace(fields=self._comments.fields + self._carried)
 
     def values(self, key: Key) -> Iterator[bytes]:
-        return self._all_comments().values(key)
+        yield from self._all_comments().values(key)
+        if key is Key.BPM:
+            yield ape.bpm(self._source)
 
     def audio_stamps(self) -> Iterator[str]:
         start = self._blocks[-1].end

@@ -39,6 +39,8 @@ GENRE = Field(b"TCO", b"TCON", b"TCON")
 COMPOSER = Field(b"TCM", b"TCOM", b"TCOM")
 COPYRIGHT = Field(b"TCR", b"TCOP", b"TCOP")
 ENCODER = Field(b"TSS", b"TSSE", b"TSSE")
+ALBUM_ARTIST = Field(b"TP2", b"TPE2", b"TPE2")
+DISC = Field(b"TPA", b"TPOS", b"TPOS")
 _LYRICS = Field(b"ULT", b"USLT", b"USLT")
 _USER_TEXT = Field(b"TXX", b"TXXX", b"TXXX")
 _ID3V1_TEXTS = {
@@ -58,14 +60,28 @@ COMMENT_NAMES = {
     TRACK: "TRACKNUMBER",
     GENRE: "GENRE",
     BPM: "BPM",
-    Field(b"TP2", b"TPE2", b"TPE2"): "ALBUMARTIST",
+    ALBUM_ARTIST: "ALBUMARTIST",
     COMPOSER: "COMPOSER",
     COPYRIGHT: "COPYRIGHT",
     ENCODER: "ENCODER",
-    Field(b"TPA", b"TPOS", b"TPOS"): "DISCNUMBER",
+    DISC: "DISCNUMBER",
     Field(b"TT1", b"TIT1", b"TIT1"): "GROUPING",
     Field(b"TKE", b"TKEY", b"TKEY"): "INITIALKEY",
+    _LYRICS: "LYRICS",
+    Field(b"TXT", b"TEXT", b"TEXT"): "LYRICIST",
+    Field(b"TT3", b"TIT3", b"TIT3"): "SUBTITLE",
+    Field(b"TP3", b"TPE3", b"TPE3"): "CONDUCTOR",
+    Field(b"TP4", b"TPE4", b"TPE4"): "REMIXER",
+    Field(b"TPB", b"TPUB", b"TPUB"): "PUBLISHER",
+    Field(b"TRC", b"TSRC", b"TSRC"): "ISRC",
+    Field(b"TLA", b"TLAN", b"TLAN"): "LANGUAGE",
+    Field(b"TEN", b"TENC", b"TENC"): "ENCODED_BY",
+    Field(b"TCP", b"TCMP", b"TCMP"): "COMPILATION",
+    Field(b"TST", b"TSOT", b"TSOT"): "TITLESORT",
+    Field(b"TSP", b"TSOP", b"TSOP"): "ARTISTSORT",
+    Field(b"TSA", b"TSOA", b"TSOA"): "ALBUMSORT",
 }
+_DESCRIBED = COMMENT + _LYRICS  # these frames open with a language and a description
 _COMMENT_NAME = re.compile(r"[ -<>-}]+")
 
 
@@ -73,7 +89,7 @@ def _values(tag: Tag, frame: Frame, limit: int) -> list[str] | None:
     content = tag.content(frame, limit)
     if content is None or (content and content[:1] not in _ENCODINGS):
         return None
-    text = content[4:] if frame.name in COMMENT else content[1:]  # after its language
+    text = content[4:] if frame.name in _DESCRIBED else content[1:]
     decoded = text.decode(_ENCODINGS.get(content[:1], "latin-1"), "ignore")
     return decoded.replace("\ufeff", "").split("\0")
 
@@ -94,22 +110,36 @@ def song_texts(tags: list[Tag]) -> dict[Field, str]:
     found = {}
     for field in COMMENT_NAMES:
         shown = (values for values in _texts(tags, field) if field != COMMENT or not values[0])
-        if text := "/".join(filter(None, next(shown, []))):
+        if text := "/".join(filter(None, next(shown, [])[field == _LYRICS :])):
             found[field] = text
     return found
 
 
-def user_texts(tags: list[Tag]) -> list[tuple[str, str]]:
-    """The texts with names of their own, such as ReplayGain's, that suit a Vorbis comment."""
-    named = ((name, "/".join(filter(None, rest))) for name, *rest in _texts(tags, _USER_TEXT))
+def further_texts(tags: list[Tag]) -> list[tuple[str, str]]:
+    """The texts that `song_texts` leaves out, with names that suit a Vorbis comment.
+
+    They are the user-defined ones such as ReplayGain's, lyrics in further languages, and the rare
+    text frames, which keep the frame's name as they do in FFmpeg.
+    """
+    rows = list(_texts(tags, _USER_TEXT))
+    rows += ([COMMENT_NAMES[_LYRICS], *values[1:]] for values in list(_texts(tags, _LYRICS))[1:])
+    known = {name for field in (*COMMENT_NAMES, _USER_TEXT) for name in field}
+    rows += (
+        [frame.name.decode("latin-1"), *(_values(tag, frame, MAX_TEXT_BYTES) or ())]
+        for tag in tags
+        for frame in tag.frames
+        if frame.name.startswith(b"T") and frame.name not in known
+    )
+    named = ((name, "/".join(filter(None, rest))) for name, *rest in rows)
     return [(name, text) for name, text in named if text and _COMMENT_NAME.fullmatch(name)]
 
 
 def text_frame(tag: Tag, field: Field, text: str) -> Frame:
-    values = ["", text] if field == COMMENT else [text]  # a comment opens with a description
+    is_described = field.v23 in _DESCRIBED
+    values = ["", text] if is_described else [text]
     narrow = max(map(ord, text)) <= 0xFF
     encoding = _LATIN_1 if narrow else _UTF_16
-    language = b"XXX" if field == COMMENT else b""  # the standard's word for "unknown"
+    language = b"XXX" if is_described else b""  # the standard's word for "unknown"
     data = b"".join(f"{value}\0".encode(_ENCODINGS[encoding]) for value in values)
     return tag.new_frame(field.name_in(tag), encoding + language + data)
 
@@ -142,7 +172,7 @@ def object_frame(tag: Tag, mime: str, description: str, data: bytes) -> Frame:
 def describes_the_song(tag: Tag) -> bool:
     """Whether the tag has any text but a BPM. FFmpeg reads ID3v1 only where it finds no text."""
     return any(
-        frame.name in COMMENT + _LYRICS
+        frame.name in _DESCRIBED
         or (frame.name.startswith(b"T") and frame.name not in BPM and text_of(tag, frame))
         for frame in tag.frames
     )

@@ -10,9 +10,9 @@ from ..errors import FormatError
 from ..media.sniff import UNKNOWN
 from ..media.source import Source
 from ..media.tag_spans import TagSkipper, audio_end, declared_size
+from . import ape, id3_store
 from . import id3_fields as fields
-from . import id3_store
-from .container import Changes, Edit, Key, OtherFormat, Piece, TagError
+from .container import Changes, Edit, Key, OtherFormat, Piece, TagError, is_bpm
 from .id3v2 import HEADER_BYTES, Tag, parse
 from .payload import stamp
 
@@ -23,6 +23,7 @@ class Mp3Tags:
     """A `container.Tags`."""
 
     bpm_name, bpm_decimals, holds_grid = "TBPM", 0, True
+    repeats_bpm = False
 
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -41,19 +42,28 @@ class Mp3Tags:
         size = declared_size(b"ID3" + closing[at + 3 : at + HEADER_BYTES])
         return id3_store.parse_sound([id3_store.tag_at(source, start + at + HEADER_BYTES - size)])
 
-    def _hidden_id3v1(self) -> dict[fields.Field, str]:
-        """The fields of an ID3v1 tag that our frames would hide from players."""
+    def _id3v1_texts(self) -> dict[fields.Field, str]:
         source = self._source
         start = source.size - fields.ID3V1_BYTES
         data = source.peek(start, fields.ID3V1_BYTES)
         is_id3v1 = data.startswith(b"TAG") and source.peek(start - 3, 8) != b"APETAGEX"
-        if not is_id3v1 or any(map(fields.describes_the_song, self._leading)):
+        return fields.id3v1_texts(data) if is_id3v1 else {}
+
+    def _hidden_texts(self) -> dict[fields.Field, str]:
+        """The fields of an ID3v1 or APE tag that our frames would hide from players."""
+        if any(map(fields.describes_the_song, self._leading)):
             return {}
-        return fields.id3v1_texts(data)
+        texts = self._id3v1_texts() | ape.song_texts(self._source)
+        bpm = texts.get(fields.BPM, "").encode()
+        if any(id3_store.values(self._leading, Key.BPM)) or not is_bpm(bpm):
+            texts.pop(fields.BPM, None)
+        return texts
 
     def values(self, key: Key) -> Iterator[bytes]:
         appended = [] if key is Key.RESULT else self._appended()
-        return id3_store.values(self._leading + appended, key)
+        yield from id3_store.values(self._leading + appended, key)
+        if key is Key.BPM:
+            yield ape.bpm(self._source)
 
     def audio_stamps(self) -> Iterator[str]:
         audio = find_audio(self._source)
@@ -66,7 +76,7 @@ class Mp3Tags:
     def edits(self, changes: Changes) -> list[Edit]:
         if self._first_size and TagSkipper(self._source).skip(0) != self._first_size:
             raise TagError("its ID3 tag states a wrong size; repair that first")
-        if not (carried := self._hidden_id3v1()) and not changes:
+        if not (carried := self._hidden_texts()) and not changes:
             return []
         return [Edit(0, self._first_size, id3_store.changed_tag(self._first, changes, carried))]
 

@@ -28,6 +28,7 @@ class Mp4Tags:
     """A `container.Tags`."""
 
     bpm_name, bpm_decimals, holds_grid = "BPM", 2, True
+    repeats_bpm = True
 
     def __init__(self, media: Media) -> None:
         self._source, self._movie = media.source, Movie(media.source, media.start)

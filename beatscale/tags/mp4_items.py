@@ -44,7 +44,7 @@ def _data(boxes: Boxes, item: Box) -> bytes:
 
 def _agree(text: bytes, whole: int) -> bool:
     try:
-        return abs(float(text) - whole) < 1
+        return abs(float(text) - whole) <= 0.5
     except ValueError:
         return False
 
@@ -73,10 +73,12 @@ def new_items(changes: Changes) -> Iterator[bytes]:
         if key is Key.BPM:
             whole = min(round(float(value)), _MAX_TEMPO)
             yield new_box(_TEMPO, _data_box(_INTEGER, whole.to_bytes(2, "big")))
+            if value.isdigit():  # `tmpo` holds all of it
+                continue
         owner, name = _NAMES[key]
         yield new_box(
             _FREE_FORM,
             new_box(b"mean", bytes(VERSION_BYTES), owner),
             new_box(b"name", bytes(VERSION_BYTES), name),
-            _data_box(_UTF_8, serato.mp4_text(value).encode() if key is Key.GRID else value),
+            _data_box(_UTF_8, serato.to_text(value).encode() if key is Key.GRID else value),
         )

@@ -49,6 +49,7 @@ class OggTags:
     """A `container.Tags`."""
 
     bpm_name, bpm_decimals, holds_grid = "BPM", 2, False
+    repeats_bpm = False
 
     def __init__(self, media: Media) -> None:
         self._source = media.source

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ..media.sniff import Media
 from ..media.tag_spans import audio_end, declared_size
 from ..media.unfinished import CHUNK_NAME, LAYOUTS, repair
+from . import ape, id3_store
 from . import id3_fields as fields
-from . import id3_store
 from .container import Changes, Edit, Key, OtherFormat, Piece, TagError, is_bpm
 from .id3v2 import HEADER_BYTES, Tag, parse
 from .payload import stamp
@@ -46,6 +46,7 @@ class RiffTags:
     """A `container.Tags`."""
 
     bpm_name, bpm_decimals, holds_grid = "TBPM", 0, True
+    repeats_bpm = False
 
     def __init__(self, media: Media) -> None:
         self._media, self._source = media, media.source
@@ -132,6 +133,7 @@ class RiffTags:
         yield from id3_store.values(self._tags, key)
         if key is Key.BPM:
             yield self._other_texts().get(fields.BPM, "").encode()
+            yield ape.bpm(self._source)
 
     def audio_stamps(self) -> Iterator[str]:
         audio = next((c for c in self._chunks if c.name == self._layout.audio_chunk), None)

@@ -33,6 +33,10 @@ _FOOTER = b"\0"  # its meaning is not known, and Serato's own varies
 _LABEL = b"application/octet-stream\0\0" + GEOB_DESCRIPTION.encode() + b"\0"  # type, file, name
 _LINE = 72  # characters of base64
 _STRAY = 0.002  # seconds by which a beat may move, so that a marker is spared
+_EARLY = 0.025  # seconds before the file's start within which a beat counts as its first
+# The times of a grid at which Mixxx starts to play: most files, and MP3 at 48 and at 44.1 kHz.
+_MIXXX_STARTS = (0.0, 0.024, 0.026)
+_CLEARANCE = 0.00025  # seconds after such a start: two samples at 8 kHz
 
 
 class _Marker(NamedTuple):
@@ -60,7 +64,10 @@ def _candidates(marks: list[Segment], result: Result) -> list[_Marker]:
     for mark, count in zip(marks, [*counts, _last_count(marks[-1], result)], strict=True):
         known = meter and mark.position
         downbeats = range((1 - mark.position) % meter, count, meter) if known else range(0)
-        for beat in sorted({0, *downbeats[:1], *downbeats[-1:], count - 1}):
+        beats = {0, *downbeats[:1], *downbeats[-1:], count - 1}
+        if mark.start < 0:  # its first beat will be moved, and the beats after it must stay
+            beats |= {min(1, count - 1), *downbeats[:2]}
+        for beat in sorted(beats):
             time, is_downbeat = mark.start + beat * 60 / mark.bpm, beat in downbeats
             restarts = is_downbeat and (before + beat - due) % meter != 0
             due = before + beat if is_downbeat else due
@@ -70,6 +77,20 @@ def _candidates(marks: list[Segment], result: Result) -> list[_Marker]:
     # Serato takes its first marker for a downbeat. Only a pickup is given up for that.
     first = next((n for n, marker in enumerate(found) if marker.on_downbeat), 0)
     return found[first:] if found[first].beat < meter else found
+
+
+def _after_the_start(found: list[_Marker]) -> list[_Marker]:
+    """The same markers, with the first moved to just after the start if it lies on or before it.
+
+    Mixxx takes a grid with a beat on sample 0 for one made from a bare BPM, and replaces it with
+    its own analysis. It cannot read a grid with a negative time at all.
+    """
+    time = max(found[0].time, 0.0)
+    for start in _MIXXX_STARTS:
+        if abs(time - start) < _CLEARANCE:
+            time = start + _CLEARANCE
+    later = (marker for marker in found[1:] if np.float32(marker.time) > np.float32(time))
+    return [found[0]._replace(time=time), *later]
 
 
 def _is_straight(beats: Doubles, times: Doubles) -> bool:
@@ -98,9 +119,9 @@ def _markers(found: list[_Marker]) -> list[_Marker]:
 
 def encode(result: Result) -> bytes | None:
     """The grid, on the result's own clock. None for a result without beats."""
-    if not (marks := grid_marks(result)):
+    if not (marks := grid_marks(result, earliest=-_EARLY)):
         return None
-    markers = _markers(_candidates(marks, result))
+    markers = _markers(_after_the_start(_candidates(marks, result)))
     spans = [
         struct.pack(">fI", marker.time, following.beat - marker.beat)
         for marker, following in itertools.pairwise(markers)
@@ -127,14 +148,12 @@ def geob_body(grid: bytes) -> bytes:
     return b"\0" + _LABEL + grid
 
 
-def mp4_text(grid: bytes) -> str:
-    """Base64 without padding, and one more character, which Serato writes and Mixxx cuts off."""
-    return base64.b64encode(_LABEL + grid).decode().rstrip("=") + "A"
+def to_text(grid: bytes) -> str:
+    """The form for a FLAC comment or an MP4 item.
 
-
-def flac_text(grid: bytes) -> str:
-    """The same in lines."""
-    text = mp4_text(grid)
+    It is lines of base64 without padding, and one more character, which Mixxx cuts off.
+    """
+    text = base64.b64encode(_LABEL + grid).decode().rstrip("=") + "A"
     return "\n".join(text[start : start + _LINE] for start in range(0, len(text), _LINE))
 
 

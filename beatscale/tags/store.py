@@ -16,6 +16,7 @@ from .choice import find_container, open_tags
 from .container import Changes, Key, OtherFormat, TagError, Tags, is_bpm
 from .payload import Payload, decode, encode
 from .rewrite import digests, file_state, rewrite
+from .writers import check_no_writer
 
 
 class Request(NamedTuple):
@@ -74,14 +75,26 @@ def _is_stale(payload: Payload, tags: Tags) -> bool:
         return True
 
 
+def _bpm_text(tags: Tags, result: Result) -> str | None:
+    return f"{result.tempo:.{tags.bpm_decimals}f}" if result.tempo and round(result.tempo) else None
+
+
 def _choose_bpm(
     tags: Tags, present: str | None, result: Result, replace: bool, outdated: bool
 ) -> str | None:
     """The text that the BPM field is to have."""
-    found = (
-        f"{result.tempo:.{tags.bpm_decimals}f}" if result.tempo and round(result.tempo) else None
-    )
+    found = _bpm_text(tags, result)
     return found if outdated or (found and (replace or present is None)) else present
+
+
+def _overrules_our_bpm(tags: Tags, earlier: Payload | None) -> bool:
+    """Whether a person has changed the first of two BPM fields, while the second is still ours."""
+    if not tags.repeats_bpm or earlier is None:
+        return False
+    # Earlier releases forgot `own_bpm` once the first field was changed.
+    ours = earlier.own_bpm or _bpm_text(tags, earlier.result)
+    texts = [text.decode(errors="replace") for text in tags.values(Key.BPM) if is_bpm(text)]
+    return texts[1:] == [ours] and texts[0].isdecimal()
 
 
 def _plan(tags: Tags, path: str, result: Result, request: Request) -> tuple[Changes, Change]:
@@ -96,6 +109,8 @@ def _plan(tags: Tags, path: str, result: Result, request: Request) -> tuple[Chan
     bpm = _choose_bpm(tags, old_bpm, result, request.force, outdated)
     if bpm != old_bpm:
         changes[Key.BPM], is_ours = bpm.encode() if bpm else None, True
+    elif _overrules_our_bpm(tags, earlier):
+        changes[Key.BPM] = text  # writing the person's value again removes our field
 
     grid = serato.beat_grid(result, path) if request.serato and tags.holds_grid else None
     old_grid = _value(tags, Key.GRID) if grid else None
@@ -127,6 +142,7 @@ def store(
                 return change
             if request.dry_run:
                 check_replaceable(os.fsdecode(path), exact=True)
+                check_no_writer(path)
                 return change._replace(needed=True)
             audio, foreign = next(tags.audio_stamps()), list(digests(source, tags.foreign(changes)))
 
@@ -177,7 +193,8 @@ def write_tag(
         serato: also write Serato's BeatGrid, which Mixxx reads too. Ogg files get none.
 
     Raises:
-        FormatError: the file is of another format, or too damaged to rewrite safely.
+        FormatError: the file is of another format, or too damaged to rewrite safely; or another
+            process has it open for writing, or changes it meanwhile.
         OSError: it cannot be read, or replaced without losing its owner, attributes or hard links.
 
     Example:

@@ -12,6 +12,7 @@ from .files import (
     assert_refused,
     bpm_of,
     comments,
+    ffprobe,
     made,
     random_fields,
     split_comments,
@@ -90,6 +91,22 @@ def test_a_leading_id3_tag_is_not_hidden(blocks, force, path):
         "title": ["曲"], "comment": ["Nice"], "replaygain_track_gain": ["-3 dB"],
         "bpm": ["120.63" if force else "99"],
     }  # fmt: skip
+
+
+@pytest.mark.parametrize("version", [3, 4])
+def test_ffmpeg_still_shows_every_text_of_a_leading_id3_tag(version, path):
+    names = "TIT2 TIT3 TPE3 TPE4 TPUB TSRC TLAN TENC TEXT TSOP TMOO TOPE".split()  # noqa: SIM905
+    frames = [frame(name.encode(), b"\0in " + name.encode()) for name in names]
+    frames += [
+        frame(b"USLT", b"\0eng\0First line\nSecond line"),
+        frame(b"USLT", b"\1deu" + "Text\0".encode("utf-16") + "Grüße".encode("utf-16")),
+    ]
+    path.write_bytes(tag(version, *frames) + build())
+    before = ffprobe(path)[0]
+    assert len(before) == len(frames) and write_tag(path, FINE) and not write_tag(path, FINE)
+    after = ffprobe(path)[0]
+    assert after["lyrics"] == "First line\nSecond line;Grüße"
+    assert {text for name, text in before.items() if "lyrics" not in name} <= {*after.values()}
 
 
 def test_but_is_not_mixed_into_comments(path):

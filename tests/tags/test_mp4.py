@@ -2,6 +2,7 @@ import random
 import struct
 
 import pytest
+from mutagen.mp4 import MP4
 
 from beatscale import BeatscaleError, read_tag, write_tag
 
@@ -159,6 +160,43 @@ def test_the_packets_and_the_edits_make_it_stale_but_not_their_place(path):
     edits = child(new, b"moov", b"trak", b"edts", b"elst")
     assert read_tag(new.replace(edits, edits[:14] + b"\x20" + edits[15:])) is None
     assert read_tag(new[:4000] + bytes(9) + new[4009:]) is None
+
+
+FREE_FORM_BPM = "----:com.apple.iTunes:BPM"
+
+
+def save(path, **items):
+    file = MP4(path)
+    file.update(items)
+    file.save()
+
+
+@pytest.mark.parametrize("whole", [60, 120, 122])
+def test_our_free_form_bpm_gives_way_to_a_changed_tmpo(whole, path):
+    """Mixxx prefers the free-form item, and iTunes changes only `tmpo`."""
+    tagged(path, made("m4a"))
+    save(path, tmpo=[whole])
+    assert write_tag(path, FINE) and not write_tag(path, FINE)
+    assert MP4(path)["tmpo"] == [whole] and FREE_FORM_BPM not in MP4(path)
+    assert write_tag(path, FINE, force=True)
+    assert (MP4(path)["tmpo"], bpm_of(path)) == ([121], "120.63")
+
+
+@pytest.mark.parametrize("whole", [60, 121])
+def test_a_free_form_bpm_that_is_not_ours_stays(whole, path):
+    tagged(path, made("m4a"))
+    save(path, tmpo=[whole], **{FREE_FORM_BPM: [b"90.5"]})
+    write_tag(path, FINE)
+    assert (MP4(path)["tmpo"], bpm_of(path)) == ([whole], "90.5")
+
+
+def test_the_grid_is_wrapped_and_one_on_a_single_line_is_the_same_grid(path):
+    name = "----:com.serato.dj:beatgrid"
+    tagged(path, made("m4a"), serato=True)
+    first, *rest = MP4(path)[name][0].split(b"\n")
+    assert len(first) == 72 and rest
+    save(path, **{name: [b"".join([first, *rest])]})
+    assert not write_tag(path, FINE, serato=True, force=True)
 
 
 def too_far():

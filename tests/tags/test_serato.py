@@ -3,18 +3,22 @@
 import base64
 import dataclasses
 import io
+import shutil
 import struct
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from mutagen.id3 import GEOB, ID3
+from mutagen.mp4 import MP4
 
+from beatscale.cli import main
+from beatscale.dj.marks import shifted
 from beatscale.tags import serato
 
 from ..dj.results import bars, on_grid, results
 from ..support.music import offsets
-from ..support.tools import EXAMPLE
+from ..support.tools import EXAMPLE, reference
 
 LABEL = b"application/octet-stream\0\0Serato BeatGrid\0"
 
@@ -69,6 +73,29 @@ def test_every_beat_from_the_first_downbeat_is_on_the_grid(result):
     assert beats[-1] < result.duration
 
 
+@pytest.mark.parametrize("start", [-0.02, -0.001, 0, 1e-6, 0.024, 0.026])
+def test_a_first_beat_at_the_start_has_a_marker_just_after_it(start):
+    """Mixxx throws away a grid with a beat on sample 0. It moves an MP3's by 24 or 26 ms."""
+    result = shifted(on_grid((120, bars(4, 4, 4)), start=0), start)
+    beats = beats_up_to_the_last_marker(serato.encode(result))
+    assert beats[0] - max(start, 0) == pytest.approx(1 / 4000, abs=1e-5)
+    assert beats[1:12] == pytest.approx(result.beats[1:], abs=0.002)
+
+
+def test_a_downbeat_well_before_the_start_gives_way_to_the_next():
+    result = shifted(on_grid((120, bars(4, 4, 4)), start=0), -0.1)
+    assert read(serato.encode(result))[0][0] == pytest.approx(1.9)
+
+
+@pytest.mark.parametrize("options", [[], ["--constant"]])
+def test_a_file_that_starts_on_the_beat(options, tmp_path):
+    path = shutil.copyfile(reference("faults/more/starts-on-beat.m4a"), tmp_path / "loop.m4a")
+    assert main(["tag", "--serato", *options, str(path)]) == 0
+    text = MP4(path)["----:com.serato.dj:beatgrid"][0]
+    grid = base64.b64decode(text[:-1] + b"==").removeprefix(LABEL)
+    assert 1 / 44100 < read(grid)[0][0] < 0.01
+
+
 def test_the_grid_is_on_the_files_clock():
     result = on_grid((120, bars(4, 4)))
     assert read(serato.beat_grid(result, EXAMPLE))[0][0] == pytest.approx(0.3 + 2257 / 44100)
@@ -78,9 +105,10 @@ def test_the_grid_is_on_the_files_clock():
 @pytest.mark.parametrize("stretches", [1, 2, 3, 9])
 def test_text_is_wrapped_as_serato_does(stretches):
     grid = serato.encode(on_grid(*((100 + 10 * n, bars(4, 4)) for n in range(stretches))))
-    text, lines = serato.mp4_text(grid), serato.flac_text(grid).split("\n")
+    lines = serato.to_text(grid).split("\n")
+    text = "".join(lines)
     assert base64.b64decode(text[:-1] + "==") == LABEL + grid and "=" not in text
-    assert "".join(lines) == text and {len(line) for line in lines[:-1]} == {72}
+    assert {len(line) for line in lines[:-1]} == {72}
     assert serato.from_text(text) == serato.from_text("\n".join(lines)) == grid
 
 
