@@ -52,25 +52,34 @@ def _mp3_start(stream: Stream) -> _Mp3Start:
     return _Mp3Start(header.seconds, delay, b"VBRI" in frame or _has_intact_lame_tag(frame))
 
 
-def _mp4_priming(audio: Audio) -> float:
-    """What the edit list or iTunes' tag hides of the track's start."""
+def _skipped_priming(audio: Audio) -> float:
+    """The seconds at the start of an MP4's track that our reader does not play."""
     if audio.media is None or audio.media.format != MP4:
         return 0.0
-    from ..media.mp4.edits import itunes_priming, read_edits
+    from ..codecs.aac.mp4 import Mp4Stream
+    from ..media.mp4.edits import first_edit_seconds
     from ..media.mp4.movie import Movie
 
-    movie = Movie(audio.media.source, audio.media.start)
-    if (track := movie.default_sound()) is None or not track.timescale:
+    if isinstance(audio.stream, Mp4Stream):
+        return audio.stream.programme().skipped
+    movie = Movie(audio.media.source, audio.media.start)  # other codecs have only an edit list
+    return first_edit_seconds(movie, track) if (track := movie.default_sound()) else 0.0
+
+
+def _priming_played_by_mixxx(audio: Audio) -> float:
+    """On Linux, Mixxx reads MP4 through FFmpeg."""
+    if audio.media is None or audio.media.format != MP4:
         return 0.0
-    starts = [edit.start for edit in read_edits(movie, track).played[:1]]
-    return max([itunes_priming(movie, track), *starts]) / track.timescale
+    from ..codecs.aac.mp4 import Mp4Stream
+
+    return audio.stream.priming_played_by_ffmpeg() if isinstance(audio.stream, Mp4Stream) else 0.0
 
 
 def rekordbox_shift(source: SourceLike) -> float:
     """Rekordbox drops no delay and no priming. It plays the opening frame of some MP3s only."""
     with open_audio(source) as audio:
         if (stream := layer3(audio.stream)) is None:
-            return _mp4_priming(audio)
+            return _skipped_priming(audio)
         opening, delay, plays_opening = _mp3_start(stream)
         return delay + opening * plays_opening
 
@@ -88,11 +97,11 @@ def serato_shift(source: SourceLike) -> float:
     """So does Serato. Mixxx never plays the first frame, and moves a grid to make up for that.
 
     At the sample rates where it does not, no grid suits both. Mixxx is then the one to go by, as
-    its clock has been measured.
+    its clock has been measured. The same holds for HE-AAC with iTunes' tag.
     """
     with open_audio(source) as audio:
         if (stream := layer3(audio.stream)) is None:
-            return 0.0
+            return _priming_played_by_mixxx(audio)
         opening, delay, _ = _mp3_start(stream)
         unplayed = 0.0 if stream.header.sample_rate in _MIXXX_SHIFTS_AT else stream.header.seconds
         return opening + delay - unplayed

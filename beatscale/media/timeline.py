@@ -72,10 +72,14 @@ class Timeline:
         if seconds <= 0 or dropout > allowance:
             self.unmeasured_hole()
             return False
-        self._note(self._holes)
-        self._lost += seconds
+        self.note_hole(seconds)
         self._dropped_out += dropout
         return True
+
+    def note_hole(self, seconds: float) -> None:
+        """Note a hole whose length is certain. The caller passes its time."""
+        self._note(self._holes)
+        self._lost += seconds
 
     def silence(self, count: int, rate: float) -> Iterator[PcmBlock]:
         step = BLOCK_VALUES // 2

@@ -5,11 +5,13 @@
 
 import functools
 
+import av
 import numpy as np
 import pytest
 
 from beatscale.dj.clocks import rekordbox_shift, serato_shift, traktor_shift
 
+from ..support import aac, mp4
 from ..support.music import click_times, clicks
 from ..support.tools import encode, ffmpeg_decode, run
 
@@ -89,6 +91,38 @@ def test_the_priming_may_be_in_itunes_tag(tmp_path):
     tags["----:com.apple.iTunes:iTunSMPB"] = [b" 00000000 00000840 00000000 000000000000A000"]
     tags.save()
     assert samples(rekordbox_shift, path, 44100) == 2112
+
+
+@pytest.mark.parametrize(
+    ("config", "edits", "played"),
+    [
+        (b"\x13\x90\x56\xe5\xa0", [], 2112),
+        (b"\x2b\x92\x08\0", [], 2112),
+        (b"\x2b\x92\x08\0", [(2112, 4000)], 0),
+        (b"\x13\x90", [], 0),
+    ],
+    ids=["declared after the core", "declared first", "with an edit", "not declared"],
+)
+def test_mixxx_plays_half_of_the_priming_in_the_tag_of_he_aac(config, edits, played, tmp_path):
+    """Mixxx counts time from the start that FFmpeg gives the stream."""
+    packets = [aac.with_replication(packet) for packet in mp4.raw_bursts(22050)]
+    tags = mp4.tags(mp4.priming_tag(2112))
+    (path := tmp_path / "a.m4a").write_bytes(
+        mp4.mp4(packets, config, timescale=22050, edits=edits, extra=tags)
+    )
+    with av.open(str(path)) as container:
+        hidden_ticks = container.streams.audio[0].start_time + sum(start for start, _ in edits)
+    assert samples(serato_shift, path, 44100) == played == 2 * (2112 - hidden_ticks)
+    assert samples(rekordbox_shift, path, 44100) == 4224
+
+
+def test_rekordbox_plays_what_the_reader_hides():
+    """An edit past the end is ignored, and so is a priming tag after the cover."""
+    late_tag = mp4.tags(mp4.cover(), mp4.priming_tag(2112))
+    files = [mp4.mp4(edits=[(10**6, 1000)]), mp4.mp4(extra=late_tag), mp4.mp4(edits=[(9000, 0)])]
+    for data, expected in zip(files, [0, 0, 9000], strict=True):
+        earlier = aac.see(mp4.mp4()).times[-1] - aac.see(data).times[-1]
+        assert samples(rekordbox_shift, data, 44100) == round(earlier * 44100) == expected
 
 
 @pytest.mark.parametrize(

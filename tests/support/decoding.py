@@ -87,7 +87,8 @@ def without_av():
         patch.setitem(sys.modules, "av", None)
         for name in ("ffmpeg", "av_frames"):
             patch.delitem(sys.modules, f"beatscale.media.{name}", raising=False)
-        patch.delitem(sys.modules, "beatscale.codecs.aac.decoder", raising=False)
+        for name in ("decoder", "mp4_decoder"):
+            patch.delitem(sys.modules, f"beatscale.codecs.aac.{name}", raising=False)
         yield
 
 

@@ -68,7 +68,7 @@ class AdtsDecoder:
         self._failed, context, sample_rate = 0, None, 0
         for block in self._stream.blocks(PACKETS, 0.0, stop):
             if context is None or block.sample_rate != sample_rate:
-                context, sample_rate = _open_context(), block.sample_rate
+                context, sample_rate = open_context(), block.sample_rate
             for time, count, packet in _packets(block):
                 try:
                     frames = context.decode(av.Packet(packet))[:count]
@@ -82,7 +82,7 @@ class AdtsDecoder:
                         yield time + index * seconds, frame
 
 
-def _open_context() -> Any:
+def open_context() -> Any:
     context = av.CodecContext.create("aac", "r")
     # Left to itself, the decoder would drop the first frame of each stream that FAAC has made.
     context.options, context.thread_count = {"flags2": "+skip_manual"}, 1

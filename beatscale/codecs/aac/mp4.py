@@ -10,11 +10,11 @@ import numpy as np
 from ...core import cpu
 from ...errors import FormatError
 from ...media.checks import check_format
-from ...media.decoders import has_ffmpeg, open_decoder
-from ...media.mp4.edits import itunes_priming
+from ...media.decoders import has_ffmpeg, lacking_ffmpeg, open_decoder
+from ...media.mp4.edits import first_edit_seconds, itunes_priming
 from ...media.mp4.movie import Movie, Track
 from ...media.mp4.packets import Packets
-from ...media.mp4.programme import Player
+from ...media.mp4.programme import Player, Programme
 from ...media.pcm import LEAD_IN_SECONDS, Decoder
 from ...media.sniff import MP4, Media
 from ..granules import LineEnergies
@@ -22,16 +22,19 @@ from ._reader import ENERGIES, LINES, LOW_COMPLEXITY, MAX_FRAME_BYTES, Reader, p
 from .fields import BLOCK_BYTES, Block, Config, Counts, faac_priming, line_energies, profile_name
 
 _OBJECT_TYPES = (0x40, 0x66, 0x67, 0x68)  # MPEG-4 audio, and the three profiles of MPEG-2 AAC
-_BATCH_BYTES = 1 << 19  # of packets that are read at once
 _MOST_BYTES_A_SECOND = 48_000  # 384 kbit/s; a larger file holds video or other tracks too
 
 
 class Mp4Stream:
     """A `CodedStream` that also gives the reader's records at any depth, through `blocks`."""
 
-    def __init__(self, media: Media, movie: Movie, track: Track, config: Config) -> None:
-        self._media, self._movie, self._track, self._config = media, movie, track, config
-        self._player = Player(movie, track, LINES / config.sample_rate)
+    def __init__(
+        self, media: Media, movie: Movie, track: Track, config: Config, config_bytes: bytes
+    ) -> None:
+        self._media, self._movie, self._track = media, movie, track
+        self._config, self._config_bytes = config, config_bytes
+        self.source, self.packet_seconds = media.source, LINES / config.sample_rate
+        self._player = Player(movie, track, self.packet_seconds)
         self.duration = 0.0
         self.warnings: list[str] = []
 
@@ -55,7 +58,30 @@ class Mp4Stream:
         return has_ffmpeg()
 
     def decoder(self) -> Decoder:
-        return open_decoder(self._media, self.format)
+        if not self.has_lines:
+            return open_decoder(self._media, self.format)
+        try:
+            from .mp4_decoder import Mp4Decoder
+        except ImportError:
+            raise lacking_ffmpeg(self.source.name, f"is {self.format}") from None
+        return Mp4Decoder(self, self._config_bytes)
+
+    def programme(self) -> Programme:
+        """The packets on the one clock. Detectors, DJ shifts and tags all take it from here."""
+        return self._player.programme(MAX_FRAME_BYTES, self._priming)
+
+    def priming_played_by_ffmpeg(self) -> float:
+        """The seconds before our time 0 that a player built on FFmpeg's MP4 reader plays.
+
+        That reader takes the priming in iTunes' tag for samples at the rate that the configuration
+        declares. Where HE-AAC is declared but timed at the core's rate, the stream therefore starts
+        after half of the priming. An edit overrides the tag.
+        """
+        ticks, timescale = itunes_priming(self._movie, self._track), self._track.timescale
+        if not (ticks and self._config.replication and timescale == self._config.sample_rate):
+            return 0.0
+        hidden = first_edit_seconds(self._movie, self._track) or ticks / timescale / 2
+        return max(self.programme().skipped - hidden, 0.0)
 
     def estimated_duration(self) -> float:
         if not self.has_lines and self._track.ticks:
@@ -66,8 +92,8 @@ class Mp4Stream:
         self, depth: int, start: float = 0.0, stop: float = math.inf, top_hertz: int = 1
     ) -> Iterator[Block]:
         """Records from a little before `start` to a little after `stop`. No others are read."""
-        source, seconds = self._media.source, LINES / self._config.sample_rate
-        packets, hidden, padding, notes = self._player.programme(MAX_FRAME_BYTES, self._priming)
+        source, seconds = self.source, self.packet_seconds
+        packets, hidden, _, duration, notes = self.programme()
         count = len(packets.sizes)
         first, last = (
             math.ceil(min(max(time + hidden, 0) / seconds, count))
@@ -81,7 +107,7 @@ class Mp4Stream:
         if damaged >= count:
             raise FormatError(f"{source.name}: is {MP4}, but no frame of its AAC can be read")
         damaged -= window.gap_count
-        self.duration = max(count * seconds - hidden - padding, 0.0)
+        self.duration = duration
         self.warnings = [f"skipped damaged frames: {damaged}"] * (damaged > 0) + notes
 
     def line_energies(self, start: float, stop: float, top_hertz: int) -> Iterator[LineEnergies]:
@@ -90,31 +116,32 @@ class Mp4Stream:
     def _read(self, reader: Reader, packets: Packets, time: float) -> Iterator[Block]:
         """`time` is the first packet's."""
         _, rate_index, rate, _, replication = self._config
-        out, ends, done = np.empty(BLOCK_BYTES, np.uint8), packets.sizes.cumsum(), 0
-        while done < len(ends):
-            before = int(ends[done] - packets.sizes[done])
-            stop = int(ends.searchsorted(before + _BATCH_BYTES, "right"))
-            data = packets.take(slice(done, stop)).read(self._media.source)
-            starts, sizes = (
-                ends[done:stop] - packets.sizes[done:stop] - before,
-                packets.sizes[:stop],
-            )
-            while done < stop:
-                frames, size = reader.read_packets(rate_index, data, starts, sizes[done:], out)
+        out, done = np.empty(BLOCK_BYTES, np.uint8), 0
+        for data, starts, sizes in packets.batches(self.source):
+            while len(sizes):
+                frames, size = reader.read_packets(rate_index, data, starts, sizes, out)
                 block = Block.of(reader, out[:size], frames, rate, time + done * LINES / rate)
                 yield block if replication is None else block._replace(replicated=replication)
-                starts, done = starts[frames:], done + frames
+                starts, sizes, done = starts[frames:], sizes[frames:], done + frames
 
     def _priming(self, first: Packets) -> float:
-        """Seconds that a tag or the encoder's name hides. Both count decoded samples."""
-        samples = itunes_priming(self._movie, self._track)
-        samples = samples or faac_priming(bytes(first.read(self._media.source)))
-        doubled = self._config.replication
-        if samples and doubled is None:
-            reader = Reader(cpu.avx2)
-            reader.set_depth(ENERGIES)
-            doubled = any(block.replicated for block in self._read(reader, first, 0.0))
-        return samples / (self._config.sample_rate * (2 if doubled else 1))
+        """The seconds that iTunes' tag or the encoder's name hides."""
+        samples, rate = itunes_priming(self._movie, self._track), self._config.sample_rate
+        # The tag counts the track's ticks, and iTunes, qaac and fdkaac time HE-AAC at the core's
+        # rate. In a track with another timescale, the tag is taken to count decoded samples.
+        if samples and self._track.timescale == rate:
+            return samples / rate
+        data = b"".join(data for data, _, _ in first.batches(self.source))
+        samples = samples or faac_priming(data)
+        return samples / (rate * (2 if samples and self._is_replicated(first) else 1))
+
+    def _is_replicated(self, first: Packets) -> bool:
+        """Whether it is HE-AAC, which decodes to twice the core's rate. A packet may show that."""
+        if self._config.replication is not None:
+            return self._config.replication
+        reader = Reader(cpu.avx2)
+        reader.set_depth(ENERGIES)
+        return any(block.replicated for block in self._read(reader, first, 0.0))
 
 
 def find_aac_in_mp4(media: Media) -> Mp4Stream | None:
@@ -138,4 +165,4 @@ def find_aac_in_mp4(media: Media) -> Mp4Stream | None:
     if not config.sample_rate:
         return None
     check_format(media.source.name, config.sample_rate, 1)
-    return Mp4Stream(media, movie, track, config)
+    return Mp4Stream(media, movie, track, config, coding.config)

@@ -53,6 +53,12 @@ def read_edits(movie: Movie, track: Track) -> Edits:
     return Edits(delay, played)
 
 
+def first_edit_seconds(movie: Movie, track: Track) -> float:
+    """How far into the track its edit list starts to play."""
+    played = read_edits(movie, track).played
+    return played[0].start / track.timescale if played and track.timescale else 0.0
+
+
 def find_pauses(movie: Movie) -> list[Pause]:
     """Those between the edits of the default audio track, in order."""
     track = movie.default_sound()
@@ -67,7 +73,7 @@ def find_pauses(movie: Movie) -> list[Pause]:
 
 
 def itunes_priming(movie: Movie, track: Track) -> int:
-    """The samples that the tag iTunSMPB hides at the start, where FFmpeg would heed it.
+    """The priming that the tag iTunSMPB states, where FFmpeg would heed it.
 
     FFmpeg gives the tag to the last stream that it has met, and counts cover art as one.
     """

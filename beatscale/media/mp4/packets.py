@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from .movie import Movie, Track
 
 Longs = NDArray[np.int64]
 FARTHEST = 1 << 60  # offsets are held to this, past any file's end, so that no sum overflows
+_BATCH_BYTES = 1 << 19  # of packets that are read at once
+_BRIDGED_BYTES = 512  # between two packets; reading so few costs less than a further system call
 _AFTER_COUNT = VERSION_BYTES + 4  # where the rows of most tables start
 
 
@@ -45,18 +48,27 @@ class Packets(NamedTuple):
         inside = (self.offsets >= 0) & (self.offsets + self.sizes <= source.size)
         count = len(inside) - int(inside[::-1].argmax()) if inside.any() else 0
         sizes = np.where(inside & (self.sizes <= largest), self.sizes, 0)
-        return Packets(self.offsets[:count], sizes[:count])
+        return Packets(np.where(inside, self.offsets, source.size)[:count], sizes[:count])
 
-    def read(self, source: Source) -> bytes | memoryview:
-        """Their bytes, end to end. What lies between them, such as video, is not touched."""
-        if not len(self.sizes):
-            return b""
+    def batches(self, source: Source) -> Iterator[tuple[bytes | memoryview, Longs, Longs]]:
+        """Their bytes, a batch at a time, with each packet's start in those bytes and its size."""
+        ends, done = (self.sizes + _BRIDGED_BYTES).cumsum(), 0
+        while done < len(ends):
+            stop = int(ends.searchsorted(ends[done] + _BATCH_BYTES, "right"))
+            batch, done = self.take(slice(done, stop)), stop
+            yield *batch._read(source), batch.sizes
+
+    def _read(self, source: Source) -> tuple[bytes | memoryview, Longs]:
+        """Long stretches between the packets, such as video, are not touched."""
         ends = self.offsets + self.sizes
-        breaks = np.flatnonzero(self.offsets[1:] != ends[:-1])
-        starts = [int(self.offsets[0]), *self.offsets[breaks + 1].tolist()]
-        runs = zip(starts, [*ends[breaks].tolist(), int(ends[-1])], strict=True)
-        parts = [source.read(start, end - start) for start, end in runs]
-        return parts[0] if len(parts) == 1 else b"".join(parts)
+        between = self.offsets[1:] - ends[:-1]
+        apart = (between < 0) | (between > _BRIDGED_BYTES)
+        breaks = np.flatnonzero(apart)
+        firsts = [int(self.offsets[0]), *self.offsets[breaks + 1].tolist()]
+        spans = zip(firsts, [*ends[breaks].tolist(), int(ends[-1])], strict=True)
+        parts = [source.read(first, end - first) for first, end in spans]
+        starts = np.concatenate([[0], (self.sizes[:-1] + np.where(apart, 0, between)).cumsum()])
+        return parts[0] if len(parts) == 1 else b"".join(parts), starts
 
 
 def check_packets(name: str, count: int) -> None:

@@ -28,7 +28,8 @@ class Programme(NamedTuple):
 
     packets: Packets
     hidden: float  # seconds from the first packet's start that are not played
-    padding: float  # likewise, before the last one's end
+    skipped: float  # likewise from the track's start, so with the packets that an edit leaves out
+    duration: float  # seconds that are played, without the padding in the last packet
     warnings: list[str]
 
 
@@ -68,10 +69,11 @@ class Player:
             packets, notes = self._add_fragments(packets, int(times[-1]))
             warnings = notes + warnings
         hidden, padding = priming(packets.take(slice(1)).within(source, largest)), 0.0
+        skipped = hidden
         if not self._movie.in_fragments and len(times) == len(packets.sizes) + 1 and times[-1]:
-            packets, hidden, padding = self._edit(packets, times, round(hidden / tick))
+            packets, hidden, skipped, padding = self._edit(packets, times, round(hidden / tick))
         elif self._edits:  # with no times to go by, only the start can be placed
-            hidden = max(hidden, self._edits[0].start * tick)
+            hidden = skipped = max(hidden, self._edits[0].start * tick)
 
         listed = len(packets.sizes) + unplaced
         packets = packets.within(source, largest)
@@ -84,10 +86,13 @@ class Player:
             )
             raise FormatError(f"{self._name}: holds no audio: {cause}")
         check_duration(self._name, count * self._seconds - hidden)
-        return Programme(packets, hidden, padding, warnings)
+        duration = max(count * self._seconds - hidden - padding, 0.0)
+        return Programme(packets, hidden, skipped, duration, warnings)
 
-    def _edit(self, packets: Packets, times: Longs, priming: int) -> tuple[Packets, float, float]:
-        """The packets that the edits play, and the seconds hidden at their start and their end.
+    def _edit(
+        self, packets: Packets, times: Longs, priming: int
+    ) -> tuple[Packets, float, float, float]:
+        """The packets that the edits play, and in seconds what is hidden, skipped and padding.
 
         As in FFmpeg, only the first edit may start within a packet. The others take the packets
         that start within them.
@@ -112,7 +117,7 @@ class Player:
             Packets.gap(stop - first) if edit.start == PAUSE else packets.take(slice(first, stop))
             for edit, first, stop in zip(edits, firsts, stops, strict=True)
         ]
-        return Packets.join(parts), hidden, padding
+        return Packets.join(parts), hidden, start / timescale, padding
 
     def _add_fragments(self, first: Packets, ticks: int) -> tuple[Packets, list[str]]:
         """`first` and the fragments' packets, with a gap wherever the timestamps show a hole."""

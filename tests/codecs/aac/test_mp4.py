@@ -10,9 +10,11 @@ from beatscale.codecs.audio import open_audio
 
 from ...support import aac
 from ...support.aac import FAST, RATE, assert_on_ffmpegs_clock, coded_bursts, see
-from ...support.decoding import ffmpeg, hear, made
+from ...support.decoding import by_ffmpeg, ffmpeg, hear, made
 from ...support.frames import id3v2, junk, patch
 from ...support.mp4 import box, cover, full, mp4, priming_tag, raw_bursts, table, tags
+from ...support.music import offsets
+from ...support.tools import EXAMPLE, reference
 
 VIDEO = "-f lavfi -i testsrc=s=32x32:r=10:d=5"
 FRAGMENTS = "-frag_duration 500000"
@@ -98,6 +100,44 @@ def test_he_aac(config):
     by_tag = mp4(packets, config, ticks=2048, extra=tags(priming_tag(2112)))
     assert_same_granules(see(by_tag), see(by_edit))
     assert see(by_tag).duration == pytest.approx(len(packets) * 2048 / RATE - 2112 / RATE)
+
+
+@pytest.mark.parametrize("config", [b"\x13\x90", b"\x2b\x92\x08\0"], ids=["implicit", "explicit"])
+@pytest.mark.parametrize("edits", [[], [(2112, 9000)]], ids=["tag alone", "tag and edit"])
+def test_itunes_priming_counts_the_ticks_of_he_aac(config, edits):
+    """iTunes, qaac and fdkaac time the track at the core's rate, which is half the decoder's."""
+    packets = [aac.with_replication(packet) for packet in raw_bursts(RATE // 2)]
+    whole = mp4(packets, config, timescale=RATE // 2)
+    primed = mp4(packets, config, timescale=RATE // 2, edits=edits, extra=tags(priming_tag(2112)))
+    np.testing.assert_allclose(see(primed).times[-99:], see(whole).times[-99:] - 4224 / RATE)
+    # Substituted noise depends on the decoder's past, so the samples are alike but not equal.
+    expected, heard = by_ffmpeg(whole)[4224:], hear(primed)
+    assert len(heard.samples) == len(expected) and heard.warnings == []
+    assert np.corrcoef(heard.samples, expected)[0, 1] > 0.5
+    assert heard.duration == see(primed).duration == pytest.approx(len(expected) / RATE)
+
+
+def by_both_detectors(path):
+    return [beatscale.detect(path, detector=each) for each in ("tbd", "pbd")]
+
+
+@pytest.mark.parametrize("name", ["he-smpb", "hev2-smpb", "hev2-editlist"])
+def test_he_aac_from_fraunhofers_encoder(name):
+    """It is the project's example. The encoder leaves the decoder's delay of 22 ms to be played."""
+    by_tbd, by_pbd = by_both_detectors(reference(f"faults/more/{name}.m4a"))
+    example = beatscale.detect(EXAMPLE).beats
+    for result in (by_tbd, by_pbd):
+        assert 0.015 < np.median(offsets(result.beats, example)) < 0.025
+    assert np.median(np.abs(offsets(by_pbd.beats, by_tbd.beats))) <= 0.005
+
+
+@pytest.mark.xfail(
+    strict=True,
+    reason="the detectors differ by up to 7 ms on the first beats, and only tbd finds the last",
+)
+def test_each_beat_of_he_aac_is_the_same_by_both_detectors():
+    by_tbd, by_pbd = by_both_detectors(reference("faults/more/hev2-smpb.m4a"))
+    assert np.abs(offsets(by_pbd.beats, by_tbd.beats)).max() <= 0.005
 
 
 @pytest.mark.parametrize("default", [0, 1])
