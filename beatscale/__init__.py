@@ -13,6 +13,7 @@ except ModuleNotFoundError as error:
         f"beatscale's compiled extensions are not built in {__path__[0]}. In the checkout, run "
         "`python -m pip install -e .`; or start Python elsewhere to use an installed copy."
     ) from None
+from .core.forks import guard_forks as _guard_forks
 from .core.version import VERSION
 from .errors import BeatscaleError, FormatError, LimitError
 from .probe import Estimate, Plan
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from .live.beat import Beat
     from .live.tracker import Tracker
     from .tags.store import read_tag, write_tag
+
+_guard_forks()
 
 __version__ = VERSION
 __all__ = [
