@@ -18,10 +18,14 @@ _DEMUX_ERRORS = (av.FFmpegError, ValueError, IndexError)
 _DEFAULT, _ATTACHED_PICTURE = 0x1, 0x400  # FFmpeg's AV_DISPOSITION flags
 # Containers that store timestamps. For others FFmpeg makes them up, not always rightly.
 _STAMPED = {"matroska", "mp4", "mpegts", "mpeg", "flv", "asf", "ogg", "nut"}
+_DROP_SILENTLY = {"asf", "flv", "mpeg", "nut"}  # FFmpeg passes over their damage with no sign
+_ROUNDING_SECONDS = 0.002  # between two timestamps that are given in milliseconds
 _FRAMING_BYTES = 64  # Matroska puts fewer than this between two packets
 _CLUSTER_BYTES = 1 << 20  # searched for blocks after damage: half a minute at 256 kbit/s
 _CLUSTER_PACKETS = 2048  # as long a time; their frames are held at once
 SHORT_SECONDS = 0.5  # audio that ends this long before its stated end has lost some
+# After damage, FFmpeg makes up timestamps until the container states the next true one.
+_SUSPECT_SECONDS = 2.0
 _LONGEST_PACKET_SECONDS = 30.0  # Monkey's Audio comes near; a longer one is a wrong timestamp
 
 
@@ -52,6 +56,7 @@ class Track:
         indexed = "mp4" in kinds and not in_fragments
         self.stamped = bool(kinds & _STAMPED)
         self.jitter = JITTER_SECONDS if self.stamped and not indexed else math.inf
+        self._drops_silently = bool(kinds & _DROP_SILENTLY)
         self.stated_end = 0.0  # a timestamp, if the container records it; FFmpeg's guess is none
         if indexed and stream.duration:
             self.stated_end = (self.start or 0) + stream.duration * self._tick
@@ -67,7 +72,7 @@ class Track:
             return
         context.thread_count = 1
         tick, read_to, between, before = self._tick, 0, 0, None
-        failed = suspect = False
+        failed, doubt = False, 0.0  # the seconds for which frames are still suspect
         try:
             for packet in self._packets:
                 # The last packet is empty, and only asks for what the decoder still holds.
@@ -76,26 +81,37 @@ class Track:
                 gap = max(offset - read_to, 0)
                 between += gap + size
                 if gap > _FRAMING_BYTES and self._alone_in_matroska and before is not None:
-                    suspect = True
+                    doubt = _SUSPECT_SECONDS
                     for item in self._salvage(before, packet, read_to, offset):
-                        yield item._replace(failed=failed, suspect=suspect, bytes_before=between)
-                        failed, suspect, between = False, False, 0
+                        yield item._replace(failed=failed, suspect=True, bytes_before=between)
+                        failed, between = False, 0
                 read_to, before = read_to + gap + size, packet
                 try:
                     frames = context.decode(packet)
                 except av.FFmpegError:
-                    failed = True
-                    continue
+                    failed, frames = True, []
+                if failed or packet.is_corrupt:
+                    doubt = _SUSPECT_SECONDS
                 for frame in frames:
                     if frame.samples and frame.sample_rate > 0:
                         stamp = None if (pts := frame.pts) is None else pts * tick
                         self.frame_seconds = seconds = frame.samples / frame.sample_rate
+                        if self._drops_silently and self._skips_frames(stamp):
+                            doubt = _SUSPECT_SECONDS
                         self.stamp = (self.stamp if stamp is None else stamp) + seconds
+                        suspect = doubt > 0 and self.jitter < math.inf
                         yield Decoded(frame, stamp, seconds, failed, suspect, between)
-                        failed, suspect, between = False, False, 0
+                        failed, doubt, between = False, doubt - seconds, 0
         except _DEMUX_ERRORS:
             failed = True
         self.ended, self.broke_off = True, failed
+
+    def _skips_frames(self, stamp: float | None) -> bool:
+        """Whether a timestamp is late by a whole number of frames, as jitter seldom is."""
+        if stamp is None or not self.stamp:
+            return False
+        count = round((step := stamp - self.stamp) / self.frame_seconds)
+        return count > 0 and abs(step - count * self.frame_seconds) <= _ROUNDING_SECONDS
 
     def _salvage(self, before: Any, after: Any, start: int, end: int) -> Iterator[Decoded]:
         """The frames that FFmpeg passed over between two packets, on its way to a new cluster."""

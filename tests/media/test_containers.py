@@ -105,6 +105,31 @@ def test_time_is_kept_over_a_hole(name, filler):
     assert "damaged" in heard.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("suffix", "options"),
+    [(".wma", ""), (".ts", AAC), (".ts", "-c:a ac3"), (".flv", AAC), (".mpg", "-b:a 128k")],
+)
+def test_time_is_kept_over_a_hole_of_a_frame_or_two(suffix, options):
+    data = made(suffix, options)
+    expected, kept = hear(data).samples, 0
+    for index in range(10):
+        place, filler = int(len(data) * (0.2 + 0.0331 * index)), [bytes(512), junk(200)][index % 2]
+        heard = hear(patch(data, place, filler))
+        if not any("may be shifted" in warning for warning in heard.warnings):
+            assert abs(lag(heard.samples, expected, 5)) <= 2 * MILLISECOND
+            kept += 1
+    assert kept >= 8
+
+
+@pytest.mark.parametrize("suffix", ["ts", "wma"])
+def test_beats_after_a_zeroed_sector_stay_where_they_were(suffix):
+    whole, zeroed = (
+        beatscale.detect(reference(f"faults/more/{name}.{suffix}")) for name in ("whole", "zeroed")
+    )
+    assert_same_beats(zeroed.beats[zeroed.beats > 10], whole.beats[whole.beats > 10], 0.005)
+    assert "count as silence" in zeroed.warnings[0]
+
+
 @pytest.mark.parametrize("codec", ["libopus", "libvorbis"])
 @pytest.mark.parametrize(
     ("cluster", "further", "milliseconds"),
