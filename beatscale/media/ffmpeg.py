@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import collections
 import contextlib
-import io
 import itertools
 import math
-import os
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import Any
 
 import av
 
 from ..core import limits
-from ..errors import FormatError
+from ..errors import BeatscaleError, FormatError
 from .av_clock import Decoded, find_holes
+from .av_file import file_for_pyav
 from .av_frames import Gathered
 from .av_track import SHORT_SECONDS, Track
 from .checks import check_format
@@ -24,7 +23,6 @@ from .mp4.fragments import skip_broken_fragments
 from .mp4.movie import Movie
 from .pcm import PcmBlock
 from .sniff import MP4, Media
-from .source import Window
 from .timeline import Timeline, late_audio_warnings
 from .walked import WalkingDecoder
 
@@ -51,26 +49,21 @@ class FFmpegDecoder(WalkingDecoder):
             stated = max(container.duration or 0, 0) / av.time_base
         super().__init__(media, stated)
 
-    def _file(self) -> IO[bytes]:
-        source, start = self._media.source, self._media.start
-        if start or self._patches or (descriptor := source.descriptor()) is None:
-            return io.BufferedReader(Window(source, start, self._patches))
-        # FFmpeg's reads then run no Python, in which a Ctrl-C would be raised and lost.
-        os.lseek(descriptor, 0, os.SEEK_SET)
-        return io.FileIO(descriptor, closefd=False)
-
     @contextlib.contextmanager
     def _open(self) -> Iterator[Any]:
         name = self._media.source.name
-        with self._file() as file:
+        file = file_for_pyav(self._media.source, self._media.start, self._patches)
+        try:
+            container = av.open(file, "r", container_options=OPTIONS, **ANY_TAGS)
+        except (av.FFmpegError, OSError, ValueError) as error:
+            raise FormatError(f"{name}: {self._what}, and FFmpeg cannot read it") from error
+        with container:
+            if not container.streams.audio:
+                raise FormatError(f"{name}: is {container.format.long_name}, with no audio")
             try:
-                container = av.open(file, "r", container_options=OPTIONS, **ANY_TAGS)
-            except (av.FFmpegError, OSError, ValueError) as error:
-                raise FormatError(f"{name}: {self._what}, and FFmpeg cannot read it") from error
-            with container:
-                if not container.streams.audio:
-                    raise FormatError(f"{name}: is {container.format.long_name}, with no audio")
                 yield container
+            except OSError as error:
+                raise BeatscaleError(f"{name}: cannot be read: {error}") from error
 
     def _measure(self, timeline: Timeline) -> None:
         with self._open() as container:

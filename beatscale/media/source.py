@@ -15,6 +15,7 @@ SourceLike: TypeAlias = "str | os.PathLike[Any] | bytes | bytearray | memoryview
 
 _PIPE_CHUNK = 1 << 18
 _PIPE_BYTES_IN_MEMORY = 1 << 22
+_FARTHEST_OFFSET = 1 << 62  # a damaged size may lead further, past what a C library can hold
 
 
 def _read_at(file: IO[bytes], offset: int, count: int) -> bytes:
@@ -92,7 +93,7 @@ class Window(io.RawIOBase):
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         origin = (0, self._position, self._source.size - self._start)[whence]
-        self._position = max(origin + offset, 0)
+        self._position = min(max(origin + offset, 0), _FARTHEST_OFFSET)
         return self._position
 
     def readinto(self, buffer: Any) -> int:
