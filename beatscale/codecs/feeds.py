@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Protocol
 
+from ..media.id3_span import HEADER_BYTES, PassingTag
 from ..media.source import Source
 from ..media.tag_spans import TAG_HEAD_BYTES, TagSkipper, declared_size
 
@@ -63,8 +64,15 @@ class ChunkFeed:
     def __init__(self) -> None:
         self.position = 0
         self._held, self._held_start, self._final = _NOTHING, 0, False
+        self._tag: PassingTag | None = None  # takes all the bytes until it has found its end
 
     def add(self, chunk: bytes | memoryview, final: bool) -> None:
+        if self._tag:
+            self.position = self._held_start = self._held_start + len(chunk)
+            if (rest := self._tag.add(chunk, final)) is None:
+                return
+            self.position = self._held_start = self.position - len(rest)
+            chunk, self._tag = memoryview(rest), None
         passed = min(self.position - self._held_start, len(self._held))
         self._held = memoryview(bytes(self._held[passed:]) + chunk)
         self._held_start += passed
@@ -82,5 +90,11 @@ class ChunkFeed:
     def skip_tag(self) -> bool:
         head = self.peek(TAG_HEAD_BYTES)
         known = self._final or len(head) == TAG_HEAD_BYTES
-        self.position += declared_size(head) if known else 0
+        if known and head.startswith(b"ID3") and len(head) >= HEADER_BYTES:
+            ahead, final = self.ahead()
+            self._held, self._held_start, self._final = _NOTHING, self.position, False
+            self._tag = PassingTag(head)
+            self.add(ahead, final)
+        elif known:
+            self.position += declared_size(head)
         return known

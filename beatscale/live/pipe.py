@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 
-from ..media.tag_spans import TAG_HEAD_BYTES, declared_size
+from ..media.id3_span import HEADER_BYTES, PassingTag
 
 CHUNK_BYTES = 1 << 14
 SEARCH_BYTES = 64 << 20  # a stream with no audio in this many bytes has none
@@ -39,8 +39,10 @@ class Pipe:
     def unread(self, data: bytes | bytearray) -> None:
         self._held[:0] = data
 
-    def peek(self, count: int, offset: int = 0) -> bytes:
-        """Fewer only at the end."""
+    def peek(self, offset: int, count: int) -> bytes:
+        """Fewer only at the end, and none from further ahead than audio is searched for."""
+        if offset > SEARCH_BYTES:
+            return b""
         while len(self._held) < offset + count and not self.ended:
             self._held += self._more(CHUNK_BYTES)
         return bytes(self._held[offset : offset + count])
@@ -49,6 +51,17 @@ class Pipe:
         while count > 0 and (data := self.read(min(count, CHUNK_BYTES))):
             count -= len(data)
 
+    def skip_to(self, signature: bytes) -> bool:
+        """False if the stream ends first."""
+        while (found := self._held.find(signature)) < 0 and not self.ended:
+            del self._held[: -len(signature)]
+            self._held += self._more(CHUNK_BYTES)
+        del self._held[: max(found, 0)]
+        return found >= 0
+
     def skip_id3(self) -> None:
-        while self.peek(3) == b"ID3":
-            self.skip(max(declared_size(self.peek(TAG_HEAD_BYTES)), 1))
+        while self.peek(0, 3) == b"ID3" and len(head := self.peek(0, HEADER_BYTES)) == HEADER_BYTES:
+            tag = PassingTag(head)
+            while (rest := tag.add(data := self.read(), final=not data)) is None:
+                pass
+            self.unread(rest)

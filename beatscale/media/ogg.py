@@ -13,7 +13,7 @@ from ..core.arrays import Floats
 from ..errors import FormatError
 from . import sndfile
 from .checks import check_format
-from .ogg_codecs import Codec, find_codec
+from .ogg_codecs import find_codec
 from .ogg_pages import FIRST, last_page, read_pages
 from .ogg_stream import Hole, Packets, read_audio
 from .pcm import PcmBlock, Unsupported, tame
@@ -27,10 +27,11 @@ _LEAD_PACKETS = 16  # decoded again before a piece; Opus needs 80 ms to settle, 
 _MAX_STREAMS = 16  # side by side
 
 
-class _Piece:
+class Piece:
     """Packets in an unbroken row, for one run of a decoder."""
 
     def __init__(self, first: Packets, lead: list[bytes]) -> None:
+        lead = lead if first.continues else []
         self.codec, self.packets = first.codec, list(lead)
         self.skipped, self.played, self._bytes = first.codec.count(lead), 0, 0
 
@@ -43,6 +44,28 @@ class _Piece:
     @property
     def full(self) -> bool:
         return self._bytes > _PIECE_BYTES or len(self.packets) > _PIECE_PACKETS
+
+    def decode(self, scratch: sndfile.Scratch, with_ffmpeg: bool) -> Iterator[Floats]:
+        """The samples that are played; fewer if the decoder fails."""
+        done, end = 0, self.skipped + self.played
+        for stereo in self._decode_all(scratch, with_ffmpeg):
+            yield stereo[max(self.skipped - done, 0) : max(end - done, 0)]
+            done += len(stereo)
+
+    def _decode_all(self, scratch: sndfile.Scratch, with_ffmpeg: bool) -> Iterator[Floats]:
+        if with_ffmpeg and self.codec.ffmpeg_name:
+            with contextlib.suppress(ImportError):
+                from .av_frames import decode_packets
+
+                yield from decode_packets(self.codec, self.packets)
+                return
+        with contextlib.suppress(sndfile.DecoderError):
+            yield from scratch.decode(self.codec.file(self.packets), self.skipped + self.played)
+
+
+def next_lead(lead: list[bytes], page: Packets) -> list[bytes]:
+    """The packets to decode again before those that follow the page."""
+    return ((lead if page.continues else []) + page.packets)[-_LEAD_PACKETS:]
 
 
 class OggDecoder(WalkingDecoder):
@@ -62,7 +85,7 @@ class OggDecoder(WalkingDecoder):
         super().__init__(media, stated)
 
     def _walk(self, timeline: Timeline) -> Iterator[PcmBlock]:
-        piece: _Piece | None = None
+        piece: Piece | None = None
         lead: list[bytes] = []
         rate = 0
         with sndfile.Scratch() as scratch:
@@ -78,41 +101,29 @@ class OggDecoder(WalkingDecoder):
                             item.samples / item.rate, item.rate, item.unread_bytes
                         )
                     continue
-                rate, lead = item.codec.rate, lead if item.continues else []
+                rate = item.codec.rate
                 if timeline.wants(item.played / rate, after=piece.played / rate if piece else 0):
-                    piece = piece or _Piece(item, lead)
+                    piece = piece or Piece(item, lead)
                     piece.add(item)
                 else:
                     if piece:
                         yield from self._play(piece, scratch, timeline)
                         piece = None
                     timeline.skip(item.played / rate)
-                lead = (lead + item.packets)[-_LEAD_PACKETS:]
+                lead = next_lead(lead, item)
             if piece:
                 yield from self._play(piece, scratch, timeline)
         if not rate:
             raise FormatError(f"{self._name}: is Ogg, with no audio that can be decoded")
 
     def _play(
-        self, piece: _Piece, scratch: sndfile.Scratch, timeline: Timeline
+        self, piece: Piece, scratch: sndfile.Scratch, timeline: Timeline
     ) -> Iterator[PcmBlock]:
         """What the decoder fails to give counts as a hole."""
-        rate, done, end = piece.codec.rate, 0, piece.skipped + piece.played
-        for stereo in self._decode(piece.codec, piece.packets, end, scratch):
-            part = stereo[max(piece.skipped - done, 0) : max(end - done, 0)]
-            done += len(stereo)
-            yield from timeline.play(tame(part, timeline.warnings), rate)
-        if (missing := end - max(done, piece.skipped)) > 0:
+        rate, missing = piece.codec.rate, piece.played
+        with_ffmpeg = self.estimated_duration() > piece.codec.ffmpeg_pays_after
+        for stereo in piece.decode(scratch, with_ffmpeg):
+            missing -= len(stereo)
+            yield from timeline.play(tame(stereo, timeline.warnings), rate)
+        if missing > 0:
             yield from timeline.hole(missing / rate, rate, sum(map(len, piece.packets)))
-
-    def _decode(
-        self, codec: Codec, packets: list[bytes], count: int, scratch: sndfile.Scratch
-    ) -> Iterator[Floats]:
-        if codec.ffmpeg_name and self.estimated_duration() > codec.ffmpeg_pays_after:
-            with contextlib.suppress(ImportError):
-                from .av_frames import decode_packets
-
-                yield from decode_packets(codec, packets)
-                return
-        with contextlib.suppress(sndfile.DecoderError):
-            yield from scratch.decode(codec.file(packets), count)

@@ -8,11 +8,12 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .checks import check_breaks
+from .chunks import Peek
 from .source import Source
 
 CONTINUED, FIRST, LAST = 1, 2, 4  # a page's flags
 LARGEST_PAGE_BYTES = 27 + 255 + 255 * 255
-_CAPTURE = b"OggS\0"
+CAPTURE = b"OggS\0"
 _HEADER = struct.Struct("<5sBqIIIB")  # capture, flags, granule, serial, sequence, CRC, segments
 _CRC_FIELD = slice(22, 26)
 FULL_SEGMENT = 255  # bytes; any shorter segment ends its packet
@@ -49,6 +50,26 @@ def _checksum(page: bytes) -> bytes:
     return crc.to_bytes(4, "big").translate(_MIRRORED)
 
 
+def _parse_page(data: bytes, at: int, offset: int) -> Page:
+    """The page that starts at `at` in the data, and at `offset` in its file."""
+    _, flags, granule, serial, sequence, _, segments = _HEADER.unpack_from(data, at)
+    lacing = data[at + _HEADER.size : at + _HEADER.size + segments]
+    size = _HEADER.size + segments + sum(lacing)
+    whole = data[at : at + size]
+    intact = len(whole) == size and _checksum(whole) == whole[_CRC_FIELD]
+    body = whole[_HEADER.size + segments :] if intact else None
+    return Page(offset, offset + size, flags, granule, serial, sequence, lacing, body)
+
+
+def peek_page(peek: Peek, offset: int) -> Page | None:
+    """The page at `offset`, if one starts there. A stream is not asked for a byte past its end."""
+    head = peek(offset, _HEADER.size)
+    if len(head) < _HEADER.size or not head.startswith(CAPTURE):
+        return None
+    lacing = peek(offset + _HEADER.size, head[-1])
+    return _parse_page(peek(offset, _HEADER.size + len(lacing) + sum(lacing)), 0, offset)
+
+
 def read_pages(source: Source, offset: int) -> Iterator[Page]:
     """Every page from `offset` on, passing over whatever lies between them."""
     data, base, broken = b"", offset, 0
@@ -58,19 +79,13 @@ def read_pages(source: Source, offset: int) -> Iterator[Page]:
         at = offset - base
         if len(data) - at < _HEADER.size:
             return
-        if not data.startswith(_CAPTURE, at):
-            found = data.find(_CAPTURE, at)
-            offset = base + (found if found >= 0 else len(data) - len(_CAPTURE))
+        if not data.startswith(CAPTURE, at):
+            found = data.find(CAPTURE, at)
+            offset = base + (found if found >= 0 else len(data) - len(CAPTURE))
             continue
-        _, flags, granule, serial, sequence, _, segments = _HEADER.unpack_from(data, at)
-        lacing = data[at + _HEADER.size : at + _HEADER.size + segments]
-        size = _HEADER.size + segments + sum(lacing)
-        whole = data[at : at + size]
-        intact = len(whole) == size and _checksum(whole) == whole[_CRC_FIELD]
-        body = whole[_HEADER.size + segments :] if intact else None
-        yield Page(offset, offset + size, flags, granule, serial, sequence, lacing, body)
-        offset += size if intact else len(_CAPTURE)
-        broken += not intact
+        yield (page := _parse_page(data, at, offset))
+        offset = offset + len(CAPTURE) if page.body is None else page.end
+        broken += page.body is None
         check_breaks(source.name, broken)
 
 
@@ -78,7 +93,7 @@ def last_page(source: Source, start: int) -> Page | None:
     """The last page, whole or not, if it is near the end."""
     for reach in (LARGEST_PAGE_BYTES // 4, LARGEST_PAGE_BYTES):  # the first is mostly enough
         offset = max(source.size - reach, start)
-        if (found := source.peek(offset, reach).rfind(_CAPTURE)) >= 0:
+        if (found := source.peek(offset, reach).rfind(CAPTURE)) >= 0:
             return next(read_pages(source, offset + found), None)
     return None
 
@@ -91,7 +106,7 @@ def lace(packet: bytes) -> bytes:
 def page_header(page: Page) -> bytes:
     """What precedes the page's body, with the checksum. Its offsets play no part."""
     fields = page.flags, page.granule, page.serial, page.sequence
-    header = _HEADER.pack(_CAPTURE, *fields, 0, len(page.lacing)) + page.lacing
+    header = _HEADER.pack(CAPTURE, *fields, 0, len(page.lacing)) + page.lacing
     crc = _checksum(header + (page.body or b""))
     return header[: _CRC_FIELD.start] + crc + header[_CRC_FIELD.stop :]
 

@@ -97,35 +97,49 @@ class _Link:
         return Hole(max(lost, 0), self.codec.rate, unread_bytes)
 
 
-def read_audio(media: Media) -> Iterator[Packets | Hole]:
-    """Of streams that run side by side, the first in a known codec is followed."""
-    source, link, links = media.source, None, 0
-    serials: set[int] = set()  # of the streams that began with the link
-    opening, read_to, broken = False, media.start, None
-    for page in read_pages(source, media.start):
+class Links:
+    """Takes pages in turn. Of streams side by side, the first in a known codec is followed."""
+
+    def __init__(self, name: str, start: int) -> None:
+        self.link: _Link | None = None
+        self.count, self.read_to = 0, start
+        self._name = name
+        self._serials: set[int] = set()  # of the streams that began with the link
+        self._opening = False
+        self._broken: Page | None = None
+
+    def read(self, page: Page) -> Iterator[Packets | Hole]:
         if page.body is None:
-            broken = page
-            continue
-        unread_bytes, read_to = page.offset - read_to, page.end
-        begins = bool(page.flags & FIRST)
-        headless = link is not None and not begins and page.serial not in serials
-        if (begins and not opening) or headless:
+            self._broken = page
+            return
+        unread_bytes, self.read_to = page.offset - self.read_to, page.end
+        link, begins = self.link, bool(page.flags & FIRST)
+        headless = link is not None and not begins and page.serial not in self._serials
+        if (begins and not self._opening) or headless:
             if link and not link.ended and unread_bytes:
-                yield link.lost_end(broken, unread_bytes, page.offset)
-            check_breaks(source.name, links := links + 1)
-            serials = {page.serial}
+                yield link.lost_end(self._broken, unread_bytes, page.offset)
+            self.count += 1
+            self._serials = {page.serial}
             # Where a link's headers are lost, those of the last one are the best guess.
             link = _Link(link.codec, page) if link and headless else None
-        if opening := begins:
-            serials.add(page.serial)
+        if begins:
+            self._serials.add(page.serial)
             if link is None and (codec := find_codec(page.body)):
-                check_format(source.name, codec.rate, codec.channels)
+                check_format(self._name, codec.rate, codec.channels)
                 link = _Link(codec, page)
         elif link is None:
             if page.flags & LAST:  # of a link in some other codec
                 yield Hole(0, 1, 0)
         elif page.serial == link.serial:
             yield from link.read(page, unread_bytes)
-        broken = None
+        self.link, self._opening, self._broken = link, begins, None
+
+
+def read_audio(media: Media) -> Iterator[Packets | Hole]:
+    source, links = media.source, Links(media.source.name, media.start)
+    for page in read_pages(source, media.start):
+        yield from links.read(page)
+        check_breaks(source.name, links.count)
+    link, read_to = links.link, links.read_to
     if link and not link.ended and read_to < audio_end(source, read_to):
         yield Hole(0, link.codec.rate, source.size - read_to, ends_file=True)

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from ..core import limits
 from ..errors import FormatError
+from .chunks import RIFF, walk_chunks
 from .source import Source
 from .tag_spans import TagSkipper, audio_end
 
 UNKNOWN = "in no audio format that beatscale knows"
 MP4, ADTS = "MP4/M4A", "AAC"
 _WAVE_MPEG_CODES = (0x50, 0x55)
-_MAX_WAVE_CHUNKS = 64  # real files have a handful before their data
 _HEAD_BYTES = 1024  # enough for every signature below
 
 _LIBSNDFILE = [
@@ -66,20 +66,20 @@ def _match(table: list[tuple[bytes, str]], head: bytes) -> str | None:
     return next((name for pattern, name in table if re.match(pattern, head, re.DOTALL)), None)
 
 
+def libsndfile_format(head: bytes) -> str | None:
+    """The name of the format that starts with `head`, if it is one that libsndfile reads."""
+    return _match(_LIBSNDFILE, head)
+
+
 def _mpeg_in_wave(source: Source, position: int) -> tuple[int, int] | None:
     """The span of a WAV file's data, if that is MPEG audio."""
     is_mpeg = False
-    position += 12
-    for _ in range(_MAX_WAVE_CHUNKS):
-        chunk = source.peek(position, 10)
-        size = int.from_bytes(chunk[4:8], "little")
-        if chunk.startswith(b"fmt "):
-            is_mpeg = int.from_bytes(chunk[8:], "little") in _WAVE_MPEG_CODES
-        elif chunk.startswith(b"data"):
-            start = position + 8
+    for name, start, size in walk_chunks(source.peek, position + RIFF.first_chunk, RIFF):
+        if name == b"fmt ":
+            is_mpeg = int.from_bytes(source.peek(start, 2), "little") in _WAVE_MPEG_CODES
+        elif name == b"data":
             fits = 0 < size <= source.size - start  # a recorder that was stopped leaves no size
             return (start, start + size if fits else audio_end(source, start)) if is_mpeg else None
-        position += 8 + size + size % 2
     return (0, audio_end(source, 0)) if is_mpeg else None
 
 
@@ -112,7 +112,7 @@ def sniff(source: Source) -> Media:
     if not head.startswith(b"\xff"):  # spares an ordinary MP3 the patterns' compilation
         if name := _match(_FFMPEG, head):
             return Media(source, name, start)
-        if name := _match(_LIBSNDFILE, head):
+        if name := libsndfile_format(head):
             span = _mpeg_in_wave(source, start) if head.startswith(b"RIFF") else None
             if span is None:
                 return Media(source, name, start, libsndfile=True)

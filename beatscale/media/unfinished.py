@@ -6,51 +6,15 @@ too little, mostly nothing, and libsndfile believes it.
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from .chunks import CHUNK_NAME, LAYOUTS, RIFF, Layout, walk_chunks
 from .sniff import Media
 from .source import Source
 from .tag_spans import audio_end
 
-_MAX_CHUNKS = 64  # real files have a handful before their audio
 _STRAY_BYTES = 1 << 16  # up to this much after a stated size is padding or junk, not more audio
-CHUNK_NAME = re.compile(rb"[A-Za-z0-9_(][ -~]{3}")  # AIFF has one named "(c) "
 _LARGEST_32_BITS = (1 << 32) - 1
-
-
-class Layout(NamedTuple):
-    """How a format frames its chunks."""
-
-    order: Literal["little", "big"]
-    first_chunk: int  # offset
-    name_bytes: int
-    size_bytes: int
-    alignment: int
-    audio_chunk: bytes = b"data"
-    preamble: int = 0  # bytes in the audio's chunk before the samples
-    counted_header: int = 0  # bytes of a chunk's own header that its size includes
-
-    @property
-    def header_bytes(self) -> int:
-        return self.name_bytes + self.size_bytes
-
-    def field(self, value: int, size: int = 0) -> bytes:
-        size = size or self.size_bytes
-        return min(value, (1 << 8 * size) - 1).to_bytes(size, self.order)
-
-
-_RIFF = Layout("little", 12, 4, 4, 2)
-LAYOUTS = {
-    b"RIFF": _RIFF,
-    b"RF64": _RIFF,
-    b"BW64": _RIFF,
-    b"RIFX": _RIFF._replace(order="big"),
-    b"riff": Layout("little", 40, 16, 8, 8, counted_header=24),
-    b"FORM": Layout("big", 12, 4, 4, 2, b"SSND", preamble=8),
-    b"caff": Layout("big", 8, 4, 8, 1, preamble=4),
-}
 
 
 class Repair(NamedTuple):
@@ -58,20 +22,8 @@ class Repair(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def _chunks(source: Source, offset: int, layout: Layout) -> Iterator[tuple[bytes, int, int]]:
-    """Each chunk's name, the offset of its content, and the content's stated size."""
-    for _ in range(_MAX_CHUNKS):
-        head = source.peek(offset, layout.header_bytes)
-        if len(head) < layout.header_bytes:
-            return
-        size = int.from_bytes(head[layout.name_bytes :], layout.order) - layout.counted_header
-        size = max(size, 0)
-        yield head[:4], offset + len(head), size
-        offset += len(head) + size + -size % layout.alignment
-
-
 def _chunk_is_at(source: Source, offset: int, layout: Layout) -> bool:
-    name, content, size = next(_chunks(source, offset, layout), (b"", 0, 0))
+    name, content, size = next(walk_chunks(source.peek, offset, layout), (b"", 0, 0))
     fits = bool(CHUNK_NAME.fullmatch(name)) and content + size <= source.size + 1
     return fits or name.startswith(b"ID3")
 
@@ -85,7 +37,7 @@ def repair(media: Media) -> Repair:
     if (layout := LAYOUTS.get(head[:4])) is None:
         return Repair({})
     sizes_64 = None  # RF64 keeps the file's and the audio's size in a chunk of their own
-    for name, content, stated in _chunks(source, start + layout.first_chunk, layout):
+    for name, content, stated in walk_chunks(source.peek, start + layout.first_chunk, layout):
         if name == b"ds64":
             sizes_64 = content
         elif name == layout.audio_chunk:
@@ -115,7 +67,7 @@ def _repair_sizes(
     patches = {content - layout.size_bytes: layout.field(size + layout.counted_header)}
     if sizes_64:
         patches = {sizes_64: layout.field(whole - 8, 8) + layout.field(size, 8)}
-    elif layout is _RIFF and whole > _LARGEST_32_BITS:
+    elif layout is RIFF and whole > _LARGEST_32_BITS:
         # No size can say this much. libsndfile reads to the end when it finds these two.
         patches = {start + 4: layout.field(8), content - 4: layout.field(0)}
     elif layout.counted_header:

@@ -153,6 +153,7 @@ def test_adts_needs_no_decoder(piped, without_av):
     [
         ("-f flac", "", 0),
         ("-c libopus -compression_level 0 -f ogg", "", 0),
+        ("-c libspeex -ar 32000 -f ogg", "", 0),
         ("-c pcm_alaw -f wav", "", 0),
         ("-ar 32000 -f ac3", "", 256 / 32000),
         ("-f mp2", "", 481 / RATE),
@@ -160,20 +161,17 @@ def test_adts_needs_no_decoder(piped, without_av):
         ("-aac_coder fast -f adts", "--detector pbd", 1024 / RATE),
     ],
 )
-def test_other_streams_go_through_pyav(options, flags, delay, piped):
+def test_other_streams_are_decoded(options, flags, delay, piped):
     pytest.importorskip("av")
     assert_on_the_beat(piped(ffmpeg(options), *flags.split()), delay)
 
 
-def test_wave64(piped):
-    pytest.importorskip("av")
-    assert_on_the_beat(piped(encode(SAMPLES, RATE, "ffmpeg -c pcm_s16le", ".w64")))
-    # FFmpeg does not read the header that it writes into a pipe.
-    assert "is WAV, and FFmpeg decodes no audio from it" in piped(ffmpeg("-f w64"))
+def test_wave64(piped, without_av):
+    assert piped(encode(SAMPLES, RATE, "ffmpeg -c pcm_s16le", ".w64")) == expected()
+    assert piped(ffmpeg("-f w64")) == expected()  # with no sizes in its header
 
 
-def test_chained_ogg_as_a_station_sends_it(piped):
-    pytest.importorskip("av")
+def test_chained_ogg_as_a_station_sends_it(piped, without_av):
     first, second = (ffmpeg(f"-c libvorbis -serial_offset {n} -f ogg") for n in (1, 2))
     assert_on_the_beat(piped(first + second), delay=8)
 
