@@ -20,6 +20,7 @@ from .feeds import Feed
 
 TICKS_PER_SECOND = 14_112_000  # the clock's unit: a frame is a whole number of them at every rate
 ANY_NUMBER = 1 << 30  # of frames
+_SHORTEST_FILE_SECONDS = 0.25  # a tag that comes sooner is the file's own, and marks no join
 _MAX_NOTES = 5  # breaks that get a warning each; the rest are only counted
 
 
@@ -186,7 +187,7 @@ class FrameWalk(Generic[R, H, B]):
             self._note(f"{lost} frames lost to {hole} bytes of junk {at}")
         elif junk or (hole and not after_tag):
             self._note(f"skipped {hole} bytes of junk {at}")
-        elif after_tag:
+        elif after_tag and self.time >= _SHORTEST_FILE_SECONDS:
             self._note(f"skipped tags {at}, where files were joined")
 
     def _change_format(self, old: H, new: H) -> None:

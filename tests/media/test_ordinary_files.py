@@ -34,6 +34,11 @@ def art(size=20_000):
     return b"\xff\xd8\xff\xe0" + b"\xff\xfb\x90\x64" * 50 + junk(size) + frames + junk(999)
 
 
+def tag_after(data, frames):
+    size = sum(map(len, split_frames(data)[:frames]))
+    return data[:size] + id3v2(art()) + data[size:]
+
+
 WRAPPINGS = {
     "large cover art": lambda d: id3v2(art(4_000_000)) + d,
     "cover art in ID3v2.4": lambda d: id3v2(art(), version=4, padding=512) + d,
@@ -50,6 +55,8 @@ WRAPPINGS = {
     "junk, then a tag": lambda d: junk(300) + id3v2(art()) + d,
     "a tag, then junk": lambda d: id3v2() + junk(5000) + d,
     "APEv2 first": lambda d: apev2(art()) + d,
+    "a tag after the first frame": lambda d: tag_after(d, 1),
+    "a tag after the second frame": lambda d: tag_after(d, 2),
     "RIFF": riff,
     "a tag, then RIFF": lambda d: id3v2() + riff(d),
     "ID3v1": lambda d: d + id3v1(),

@@ -24,8 +24,8 @@ static bool parse_next(const uint8_t *p, size_t left, const aac_header *like, aa
            header->rate_index == like->rate_index && header->has_crc == like->has_crc;
 }
 
-/* Whether frames follow one another from `p`; two will do before the end or a tag. `*seen` is the
- * bytes that it took to tell. */
+/* Whether frames follow one another from `p`. Two will do before the end or a tag, and one before a
+ * tag whose mark cannot be chance. `*seen` is the bytes that it took to tell. */
 static answer is_chain(const uint8_t *p, size_t left, bool final, size_t *seen) {
     aac_header first, header;
     size_t offset = 0;
@@ -34,8 +34,9 @@ static answer is_chain(const uint8_t *p, size_t left, bool final, size_t *seen) 
         if (left < *seen && !final) return UNKNOWN;
         if (left < offset + AAC_HEADER_BYTES) return count > 1 ? YES : NO;
         if (!count && !parse_header(p, left, &first)) return NO;
-        if (!parse_next(p + offset, left - offset, &first, &header))
-            return count > 1 && bs_is_tag(p + offset, left - offset) ? YES : NO;
+        if (parse_next(p + offset, left - offset, &first, &header)) continue;
+        if (bs_is_sure_tag(p + offset, left - offset)) return YES;
+        return count > 1 && bs_is_tag(p + offset, left - offset) ? YES : NO;
     }
     return YES;
 }

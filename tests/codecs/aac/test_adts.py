@@ -12,7 +12,7 @@ from ...support import aac
 from ...support.aac import RATE, adts_frame, coded_bursts, see, split_adts
 from ...support.decoding import by_ffmpeg, hear, lag
 from ...support.frames import apev2, id3v1, id3v2, junk, patch
-from ...support.tools import EXAMPLE
+from ...support.tools import EXAMPLE, reference
 
 FRAME = 1024 / RATE
 
@@ -86,6 +86,20 @@ def test_junk_at_the_ends(seed):
 def test_what_is_put_in_between_frames_takes_no_time(frames, between):
     for warnings in assert_nothing_shifts(with_frames(frames, 60, between, replaced=0)):
         assert len(warnings) == 1 and "skipped" in warnings[0]
+
+
+@pytest.mark.parametrize("places", [[1], [2], [1, 2, 3]], ids=str)
+def test_a_tag_after_the_first_frames_is_no_damage(frames, places):
+    data = b"".join(id3v2(b"art") * (index in places) + each for index, each in enumerate(frames))
+    assert assert_nothing_shifts(data) == ([], [])
+    np.testing.assert_array_equal(see(data).energies, undamaged()[0].energies)
+    assert len(hear(data).samples) == len(by_ffmpeg(data))
+
+
+def test_a_recording_with_a_tag_after_its_first_frame():
+    data = reference("faults/more/id3-after-first-frame.aac").read_bytes()
+    for read in (see(data), hear(data)):
+        assert (read.duration, read.warnings) == (pytest.approx(len(by_ffmpeg(data)) / RATE), [])
 
 
 DAMAGE = {
