@@ -1,6 +1,6 @@
 """`tbd` on AAC: its accuracy against the same clips as MP3, and its time against `ffmpeg -f null`.
 
-    python -m benchmarks.aac CORPUS [--only accuracy | speed]
+    python -m benchmarks.aac CORPUS [--only accuracy | speed | fragments]
 
 Times are the medians of rounds in which the two take turns. Keep the machine otherwise idle.
 """
@@ -8,12 +8,16 @@ Times are the medians of rounds in which the two take turns. Keep the machine ot
 from __future__ import annotations
 
 import functools
+import subprocess
+import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 import beatscale
+from beatscale.core import limits
 from beatscale.core.arrays import Doubles
 from training.scoring import MEASURES
 
@@ -22,6 +26,9 @@ from .common import ratio, seconds, table
 from .formats import ffmpeg
 
 CLIP_KBITS, SONG_KBITS = (128, 256), 256
+_LONG_ROUNDS = 3  # for an hour of audio
+_LAYOUTS = {"in one piece": "", "in 77,500 fragments": "-movflags empty_moov -frag_duration 40000"}
+_BOXES_IN_A_FRAGMENT = 7
 SAME_BEAT_SECONDS = 0.07  # the F-measure's window; beats further apart are not the same beat
 
 
@@ -81,15 +88,47 @@ def _speed(songs: list[Path], rounds: int) -> None:
     table(f"Milliseconds at {SONG_KBITS} kbit/s", ["", "ffmpeg", "`tbd`", "`tbd` / ffmpeg"], rows)
 
 
+def _cpu_seconds(path: Path) -> float:
+    """Until `tbd` has a result, or refuses the file at a limit."""
+    began = time.process_time()
+    try:
+        beatscale.detect(path, detector="tbd")
+    except beatscale.LimitError as error:
+        print(error)
+    return time.process_time() - began
+
+
+def _fragments(song: Path, rounds: int) -> None:
+    """The song, looped for an hour, and a file with more fragments than the limit allows."""
+    looped = ["ffmpeg", "-v", "error", "-stream_loop", "-1", "-i", str(_as_aac(song, 128))]
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{name}.mp4") for name in [*_LAYOUTS, "past the limit"]]
+        for path, options in zip(paths, _LAYOUTS.values(), strict=False):
+            subprocess.run([*looped, *f"-t 3600 -c copy {options}".split(), path], check=True)
+        data = paths[1].read_bytes()
+        first = data.index(b"moof") - 4
+        fragment = data[first : data.index(b"moof", first + 8) - 4]
+        count = limits.MAX_MP4_FRAGMENT_BOXES // _BOXES_IN_A_FRAGMENT + 1
+        paths[2].write_bytes(data[:first] + fragment * count)
+        times = np.median([list(map(_cpu_seconds, paths)) for _ in range(rounds)], axis=0)
+    rows = [
+        [path.stem, f"{own:.2f}", f"{own / times[0]:.2f}"]
+        for path, own in zip(paths, times, strict=True)
+    ]
+    table("`tbd` on an hour at 128 kbit/s", ["", "CPU seconds", "times one piece"], rows)
+
+
 def main() -> None:
     parser = common.parser(__doc__)
-    parser.add_argument("--only", choices=["accuracy", "speed"])
+    parser.add_argument("--only", choices=["accuracy", "speed", "fragments"])
     parser.add_argument("--rounds", type=int, default=11)
     arguments = parser.parse_args()
-    if arguments.only != "speed":
+    if arguments.only in (None, "accuracy"):
         _accuracy(common.test_clips(arguments.corpus))
-    if arguments.only != "accuracy":
+    if arguments.only in (None, "speed"):
         _speed(common.songs(arguments.corpus), arguments.rounds)
+    if arguments.only in (None, "fragments"):
+        _fragments(common.songs(arguments.corpus)[0], min(arguments.rounds, _LONG_ROUNDS))
 
 
 if __name__ == "__main__":

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import contextlib
 import zlib
 from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from ..codecs.aac.mp4 import find_aac_in_mp4
 from ..core import limits
 from ..media.mp4.boxes import HEAD_BYTES, MISSING, VERSION_BYTES, Box, Boxes
-from ..media.mp4.fragments import Fragments
+from ..media.mp4.edits import itunes_priming
+from ..media.mp4.fragments import read_runs
 from ..media.mp4.movie import Movie, Track
 from ..media.mp4.packets import Packets, Tables
+from ..media.mp4.programme import Programme
 from ..media.sniff import Media
 from . import mp4_items
 from .container import Changes, Edit, Key, Piece, TagError
 from .mp4_items import new_box
 from .mp4_offsets import find_offsets
-from .payload import STAMP_BLOCK_BYTES, STAMP_BLOCKS
+from .payload import STAMP_BLOCK_BYTES, STAMP_BLOCKS, decode
 
 _PATH = (b"moov", b"udta", b"meta", b"ilst")
 _HANDLER = new_box(b"hdlr", bytes(8), b"mdirappl", bytes(9))  # says that the items are iTunes'
 _EDIT_LIST_BYTES = 1 << 16  # that go into the stamp; a song has one or two edits
+_SAME_CLOCK_SECONDS = 0.005
 
 
 class Mp4Tags:
@@ -31,6 +36,7 @@ class Mp4Tags:
     repeats_bpm = True
 
     def __init__(self, media: Media) -> None:
+        self._media = media
         self._source, self._movie = media.source, Movie(media.source, media.start)
         if self._movie.box is MISSING:
             raise TagError("is MP4/M4A with no index, as when it is cut short")
@@ -63,12 +69,16 @@ class Mp4Tags:
     def _packets(self, track: Track) -> Packets:
         parts = [Tables(self._movie, track).packets()]
         if self._movie.in_fragments:
-            parts += (run.packets for run in Fragments(self._movie).runs(track))
+            parts.append(read_runs(self._movie, track).packets)
         offsets, sizes = map(np.concatenate, zip(*parts, strict=True))
         return Packets(offsets, sizes).within(self._source, self._source.size)
 
     def audio_stamps(self) -> Iterator[str]:
-        """By the packets, wherever they lie, and by the edits, which cut without touching them."""
+        """By the packets, wherever they lie, and by the edits, which cut without touching them.
+
+        The first stamp of AAC also has the ticks that the reader skips, since a tagger can change
+        those. Earlier releases wrote only the second.
+        """
         track = self._movie.default_sound()
         if track is None or not len((packets := self._packets(track)).sizes):
             raise TagError("is MP4/M4A, with no audio")
@@ -79,7 +89,29 @@ class Mp4Tags:
         chosen = steps // (STAMP_BLOCKS - 1)
         for offset, size in zip(*(column[chosen].tolist() for column in packets), strict=True):
             checksum = zlib.crc32(self._source.read(offset, min(size, STAMP_BLOCK_BYTES)), checksum)
-        yield f"{packets.sizes.sum()}:{checksum:08x}"
+        stamp = f"{packets.sizes.sum()}:{checksum:08x}"
+        if stream := find_aac_in_mp4(self._media):
+            programme = stream.programme()
+            yield f"{stamp}/{round(programme.skipped * track.timescale)}"
+            if self._stored_on_another_clock(stamp, track, programme):
+                return
+        yield stamp
+
+    def _stored_on_another_clock(self, stamp: str, track: Track, programme: Programme) -> bool:
+        """Whether the stored result has this stamp, but does not start where the audio now does."""
+        with contextlib.suppress(ValueError):
+            stored = decode(next(self.values(Key.RESULT), b""))
+            if stamp not in (stamps := (stored.audio or "").split()):
+                return False
+            if len(stamps) > 1:  # it states its own start, so only the first stamp may match it
+                return True
+            # A result that counts priming which is now hidden is too long by that much. One
+            # on the right clock may still count the padding, as some decoders play that.
+            excess = stored.result.duration - programme.duration
+            fits = min(abs(excess), abs(excess - programme.padding)) <= _SAME_CLOCK_SECONDS
+            has_priming = itunes_priming(self._movie, track) > 0
+            return has_priming and not fits and 0 < excess < 2 * programme.skipped
+        return False
 
     def _children(self, box: Box) -> list[Box]:
         """With a check that they fill it. QuickTime may close a list with zeros."""

@@ -93,7 +93,7 @@ class Mp4Stream:
     ) -> Iterator[Block]:
         """Records from a little before `start` to a little after `stop`. No others are read."""
         source, seconds = self.source, self.packet_seconds
-        packets, hidden, _, duration, notes = self.programme()
+        packets, hidden, _, duration, _, notes = self.programme()
         count = len(packets.sizes)
         first, last = (
             math.ceil(min(max(time + hidden, 0) / seconds, count))

@@ -26,6 +26,11 @@ class Box(NamedTuple):
 MISSING = Box(b"", 0, 0, 0)
 
 
+def check_boxes(name: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise LimitError(f"{name}: more than the limit of {limit:,} MP4 boxes")
+
+
 class Boxes:
     """One pass over a source's boxes, which may look at no more than `limit` of them.
 
@@ -38,10 +43,7 @@ class Boxes:
     def at(self, offset: int, end: int) -> Box | None:
         """The box at `offset`, with the size that it states. `end` is its parent's."""
         self._seen += 1
-        if self._seen > self._limit:
-            raise LimitError(
-                f"{self.source.name}: more than the limit of {self._limit:,} MP4 boxes"
-            )
+        check_boxes(self.source.name, self._seen, self._limit)
         head = self.source.peek(offset, min(2 * HEAD_BYTES, end - offset))
         size, start = int.from_bytes(head[:4], "big") or end - offset, offset + HEAD_BYTES
         if size == 1:

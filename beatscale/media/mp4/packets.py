@@ -52,16 +52,21 @@ class Packets(NamedTuple):
 
     def batches(self, source: Source) -> Iterator[tuple[bytes | memoryview, Longs, Longs]]:
         """Their bytes, a batch at a time, with each packet's start in those bytes and its size."""
-        ends, done = (self.sizes + _BRIDGED_BYTES).cumsum(), 0
+        ends, done = self.sizes.copy(), 0
+        ends[:-1] += self._between().clip(0, _BRIDGED_BYTES)
+        ends.cumsum(out=ends)
         while done < len(ends):
             stop = int(ends.searchsorted(ends[done] + _BATCH_BYTES, "right"))
             batch, done = self.take(slice(done, stop)), stop
             yield *batch._read(source), batch.sizes
 
+    def _between(self) -> Longs:
+        """The bytes from each packet's end to the next one's start."""
+        return np.diff(self.offsets) - self.sizes[:-1]
+
     def _read(self, source: Source) -> tuple[bytes | memoryview, Longs]:
         """Long stretches between the packets, such as video, are not touched."""
-        ends = self.offsets + self.sizes
-        between = self.offsets[1:] - ends[:-1]
+        ends, between = self.offsets + self.sizes, self._between()
         apart = (between < 0) | (between > _BRIDGED_BYTES)
         breaks = np.flatnonzero(apart)
         firsts = [int(self.offsets[0]), *self.offsets[breaks + 1].tolist()]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -15,12 +14,11 @@ from ..av_clock import JITTER_SECONDS
 from ..checks import check_duration
 from ..timeline import Timeline, late_audio_warnings
 from .edits import PAUSE, Edit, read_edits
-from .fragments import Fragments, Run
+from .fragments import read_runs
 from .movie import VIDEO, Movie, Track
 from .packets import Longs, Packets, Tables, check_packets
 
-# A length is estimated from the first fragments: two seconds, unless each holds very little.
-_SAMPLED_PACKETS, _MOST_SAMPLED_RUNS = 86, 32
+_SAMPLED_RUNS = 32  # of a file in fragments, from which its length is estimated
 
 
 class Programme(NamedTuple):
@@ -29,7 +27,8 @@ class Programme(NamedTuple):
     packets: Packets
     hidden: float  # seconds from the first packet's start that are not played
     skipped: float  # likewise from the track's start, so with the packets that an edit leaves out
-    duration: float  # seconds that are played, without the padding in the last packet
+    duration: float  # seconds that are played
+    padding: float  # seconds of the last packet that are not played
     warnings: list[str]
 
 
@@ -47,13 +46,12 @@ class Player:
         if not movie.in_fragments:
             lengths = [edit.length / self._track.timescale for edit in self._edits]
             return min(count * self._seconds, sum(lengths) or math.inf)
-        for sampled, run in enumerate(Fragments(movie).runs(self._track), 1):
-            offsets, sizes = run.packets
-            count += len(sizes)
-            if count >= _SAMPLED_PACKETS or sampled == _MOST_SAMPLED_RUNS:
-                covered = max(int(offsets[-1] + sizes[-1]) - movie.box.end, 1)
-                return count * self._seconds * max((movie.source.size - movie.box.end) / covered, 1)
-        return count * self._seconds
+        (offsets, sizes), ends, *_ = read_runs(movie, self._track, _SAMPLED_RUNS)
+        count += len(sizes)
+        if len(ends) < _SAMPLED_RUNS:  # these are all that there are
+            return count * self._seconds
+        covered = max(int(offsets[-1] + sizes[-1]) - movie.box.end, 1)
+        return count * self._seconds * max((movie.source.size - movie.box.end) / covered, 1)
 
     def programme(self, largest: int, priming: Callable[[Packets], float]) -> Programme:
         """Read the tables, the edits and any fragments.
@@ -87,7 +85,7 @@ class Player:
             raise FormatError(f"{self._name}: holds no audio: {cause}")
         check_duration(self._name, count * self._seconds - hidden)
         duration = max(count * self._seconds - hidden - padding, 0.0)
-        return Programme(packets, hidden, skipped, duration, warnings)
+        return Programme(packets, hidden, skipped, duration, padding, warnings)
 
     def _edit(
         self, packets: Packets, times: Longs, priming: int
@@ -120,26 +118,26 @@ class Player:
         return Packets.join(parts), hidden, start / timescale, padding
 
     def _add_fragments(self, first: Packets, ticks: int) -> tuple[Packets, list[str]]:
-        """`first` and the fragments' packets, with a gap wherever the timestamps show a hole."""
-        timeline, parts = Timeline(self._name, 0, 0), [first]
+        """`first` and the fragments' packets, with a gap wherever the timestamps show a hole.
+
+        A packet that its index makes longer than its samples is no hole, as in a file in one piece.
+        """
+        runs, timescale = read_runs(self._movie, self._track), self._track.timescale
+        if not len(first.sizes) and len(runs.ends) and not runs.broken_bytes[0]:
+            ticks = max(int(runs.stamps[0]), 0)  # time starts with the first fragment
+        seconds = runs.lasting_steps(ticks) / timescale
+        timeline, parts, done = Timeline(self._name, 0, 0), [first], 0
         timeline.skip(len(first.sizes) * self._seconds)
-        due = ticks if len(first.sizes) else None  # the timestamp that the next run should bear
-        runs = itertools.chain(Fragments(self._movie).runs(self._track), [None])
-        for run, following in itertools.pairwise(runs):
-            assert run is not None
-            if due is None:
-                due = 0 if run.broken_bytes else run.stamp or 0
-            step = _lasting_step(run, following, due)
-            seconds = step / self._track.timescale
-            if run.broken_bytes or seconds > JITTER_SECONDS:
-                lost = round(min(seconds, limits.MAX_SECONDS) / self._seconds)
-                if timeline.admit_hole(lost * self._seconds, run.broken_bytes):
-                    timeline.skip(lost * self._seconds)
-                    check_packets(self._name, round(timeline.time / self._seconds))
-                    parts.append(Packets.gap(lost))
-            timeline.skip(len(run.packets.sizes) * self._seconds)
-            due += step + run.ticks
-            parts.append(run.packets)
+        for run in np.flatnonzero((runs.broken_bytes > 0) | (seconds > JITTER_SECONDS)):
+            start = int(runs.ends[run - 1]) if run else 0
+            parts.append(runs.packets.take(slice(done, start)))
+            timeline.skip((start - done) * self._seconds)
+            lost, done = round(min(float(seconds[run]), limits.MAX_SECONDS) / self._seconds), start
+            if timeline.admit_hole(lost * self._seconds, int(runs.broken_bytes[run])):
+                timeline.skip(lost * self._seconds)
+                check_packets(self._name, round(timeline.time / self._seconds))
+                parts.append(Packets.gap(lost))
+        parts.append(runs.packets.take(slice(done, None)))
         return Packets.join(parts), timeline.finish()
 
     def _late_audio(self) -> list[str]:
@@ -150,20 +148,12 @@ class Player:
         return late_audio_warnings(_start(movie, self._track) - _start(movie, video))
 
 
-def _lasting_step(run: Run, following: Run | None, due: int) -> int:
-    """The ticks by which a run and the next are both late or early: one stamp may be damaged."""
-    if run.stamp is None:
-        return 0
-    steps = [run.stamp - due]
-    if following and following.stamp is not None:
-        steps.append(following.stamp - run.ticks - due)
-    return max(min(steps), 0) + min(max(steps), 0)
-
-
 def _start(movie: Movie, track: Track) -> float:
     """The seconds of the movie before a track's first packet."""
     delay = read_edits(movie, track).delay
     if not movie.in_fragments or Tables(movie, track).count:
         return delay
-    run = next(Fragments(movie).runs(track), None)
-    return delay + (run.stamp or 0) / track.timescale if run and not run.broken_bytes else delay
+    runs = read_runs(movie, track, 1)
+    if not len(runs.ends) or runs.broken_bytes[0]:
+        return delay
+    return delay + max(int(runs.stamps[0]), 0) / track.timescale

@@ -13,7 +13,7 @@ from ...support.aac import FAST, RATE, assert_on_ffmpegs_clock, coded_bursts, se
 from ...support.decoding import by_ffmpeg, ffmpeg, hear, made
 from ...support.frames import id3v2, junk, patch
 from ...support.mp4 import box, cover, full, mp4, priming_tag, raw_bursts, table, tags
-from ...support.music import offsets
+from ...support.music import assert_same_beats, offsets
 from ...support.tools import EXAMPLE, reference
 
 VIDEO = "-f lavfi -i testsrc=s=32x32:r=10:d=5"
@@ -180,6 +180,25 @@ def test_a_fragment_that_is_gone_keeps_its_time():
     seen = see(data[:start] + data[end:])
     assert_same_granules(seen, see(data))
     assert "count as silence" in seen.warnings[0]
+    heard = hear(data[:start] + data[end:])
+    assert (heard.duration, heard.warnings) == (seen.duration, seen.warnings)
+    assert abs(aac.lateness(seen, heard.samples, RATE, 2.5, 4.5)) <= 0.003
+
+
+def test_a_packet_that_is_stretched_over_a_gap_is_no_hole():
+    """FFmpeg writes a gap in its input like this, and plays on without one."""
+    gap = r"-bsf:a setts=ts=TS+55125*gt(N\,100)"
+    plain, data = (remuxed(f"{FRAGMENTS} -movflags empty_moov {each}") for each in ("", gap))
+    assert data != plain
+    assert_on_ffmpegs_clock(data, start=2.5, stop=4.5)
+    assert_same_granules(see(data), see(plain))
+    np.testing.assert_array_equal(hear(data).samples, hear(plain).samples)
+
+
+def test_a_recording_with_a_gap_between_its_fragments():
+    by_tbd, by_pbd = by_both_detectors(reference("faults/more/fragments-gap.m4a"))
+    assert_same_beats(by_tbd.beats, by_pbd.beats)
+    assert (by_tbd.duration, by_tbd.warnings) == (by_pbd.duration, by_pbd.warnings)
 
 
 @pytest.mark.parametrize("options", ["-movflags faststart", f"{FRAGMENTS} -movflags dash"])
