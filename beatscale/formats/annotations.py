@@ -20,11 +20,21 @@ from ..result import Result
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?")
 _TIME_NAMES = re.compile(r"time|sec|onset|start|zeit|temps", re.I)
-_POSITION_NAMES = re.compile(r"pos|label|beat|value|count", re.I)
+# From the name that most surely means a beat's place in its bar to the one that least does.
+_POSITION_NAMES = [
+    re.compile(name, re.I)
+    for name in (
+        r"pos|in.?bar",
+        r"^beats?\W*$|beat.?n[ou]",
+        r"(?<!down)beat|count",
+        "label|value|beat",
+    )
+]
 _NO_VALUE = re.compile(r"nan|inf(inity)?|n/a|#(n/a|div/0!|value!|ref!|num!|name\?)", re.I)
 # Audacity puts a label's frequencies on a line that starts with a backslash.
 _COMMENTS = ("#", "%", "//", "\\", "sep=")
 _MOST_HEADER_ROWS = 5  # a title, the columns' names, their units
+_MOST_CANDIDATES = 8  # columns whose values are looked at, which bounds the work
 _LONGEST_BAR = 32  # higher numbers count the beats of the whole piece
 _FEWEST_COUNTS = 9  # labels that all differ count the beats too, once they outnumber a bar's
 _Row = tuple[int, list[str]]  # a line's number and its fields
@@ -108,12 +118,28 @@ def _positions(labels: list[str]) -> list[int]:
     return [0] * len(labels) if only_counts or max(positions) > _LONGEST_BAR else positions
 
 
-def _columns(header: list[str], width: int) -> tuple[int, int]:
-    """The columns of the time and of the position; -1 if no name suggests a position."""
-    header = [""] * (width - len(header)) + header  # an index column may have no name
-    time = next((i for i, name in enumerate(header) if _TIME_NAMES.search(name)), 0)
+def _cells(rows: list[_Row], column: int) -> list[str]:
+    return [fields[column] if column < len(fields) else "" for _, fields in rows]
+
+
+def _columns(header: list[str], rows: list[_Row]) -> tuple[int, int]:
+    """The columns of the time and of the position; -1 if no name suggests a position.
+
+    Where several names fit, a column that holds such values goes before one that does not.
+    """
+    header = [""] * (len(rows[0][1]) - len(header)) + header  # an index column may have no name
+    times = [i for i, name in enumerate(header) if _TIME_NAMES.search(name)] or [0]
+    # A column "section" may hold words, or numbers that repeat.
+    time = max(times[:_MOST_CANDIDATES], key=lambda i: _holds_times(_cells(rows, i)))
     order = [*range(time + 1, len(header)), *range(time)]
-    return time, next((i for i in order if _POSITION_NAMES.search(header[i])), -1)
+    named = [i for name in _POSITION_NAMES for i in order if name.search(header[i])]
+    return time, max(
+        named[:_MOST_CANDIDATES], key=lambda i: 1 in _positions(_cells(rows, i)), default=-1
+    )
+
+
+def _holds_times(cells: list[str]) -> bool:
+    return bool(_NUMBER.fullmatch(cells[0])) and 2 * len(set(cells)) > len(cells)
 
 
 def _is_header(fields: list[str]) -> bool:
@@ -127,7 +153,7 @@ def _table(text: str) -> tuple[list[float], list[int]]:
     if 0 < count <= _MOST_HEADER_ROWS:
         headers, rows = [fields for _, fields in rows[:count]], rows[count:]
         names = max(headers, key=lambda h: (any(map(_TIME_NAMES.search, h)), sum(map(bool, h))))
-        time, position = _columns(names, len(rows[0][1]))
+        time, position = _columns(names, rows)
     times, labels = [], []
     # Audacity gives each label's end as well.
     ends = all(fields[time : time + 1] == fields[time + 1 : time + 2] for _, fields in rows)

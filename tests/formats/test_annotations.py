@@ -90,3 +90,25 @@ def test_limit(read, monkeypatch):
     monkeypatch.setattr(limits, "MAX_ANNOTATION_BYTES", 9)
     with pytest.raises(BeatscaleError, match="limit"):
         read("0.5\n1.0\n1.5\n")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "label,beat,time",
+        "time,label,beat",
+        "value,time,beat",
+        "time,downbeat,beat",
+        "section,time,beat",
+        "time,beat_strength,beat",
+        "time,beat_number,position",
+        "time,composer,label",
+    ],
+)
+def test_the_position_is_in_the_column_that_most_surely_holds_it(header, read):
+    names = header.split(",")
+    columns = {"time": TIMES, "value": [1] * 5, "downbeat": [0, 0, 1, 0, 0]}
+    columns |= {"beat_strength": [0.1] * 5, "beat_number": range(1, 6)}
+    columns[[name for name in names if name != "time"][-1]] = POSITIONS
+    rows = zip(*(columns.get(name, ["kick"] * 5) for name in names), strict=True)
+    assert read("\n".join([header, *(",".join(map(str, r)) for r in rows)])) == [TIMES, POSITIONS]
