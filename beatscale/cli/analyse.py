@@ -10,7 +10,14 @@ from ..api import detect
 from ..core.version import VERSION
 from ..errors import BeatscaleError, describe, printable
 from ..result import Result
-from .common import add_detect_options, complain, detect_options, source_of, warn
+from .common import (
+    add_detect_options,
+    add_export_options,
+    complain,
+    detect_options,
+    source_of,
+    warn,
+)
 
 _CLOSE = 1 / 3  # of the tempo's probability, from which the runner-up is shown
 
@@ -29,7 +36,7 @@ examples:
   beatscale song.mp3                        tempo, meter, confidence and detector
   beatscale song.mp3 --json                 the whole result, with every beat
   beatscale song.mp3 --format midi -o song.mid
-  beatscale *.mp3 --format rekordbox -o collection.xml
+  beatscale *.mp3 --format rekordbox -o collection.xml    merges, if it is there
   beatscale set.mp3 --start 600 --duration 60 --min-bpm 120
   cat song.mp3 | beatscale -
 
@@ -41,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="+", metavar="FILE", help="an audio file, or - for standard input")
     add("--json", dest="format", action="store_const", const="json", help="as --format json")
     add("--format", help="json, beats, csv, audacity, jams, rekordbox, traktor or midi")
-    add("-o", "--output", metavar="OUT", help="a file, or a folder for a file of each input")
+    add_export_options(parser, "input")
     add("--version", action="version", version=f"beatscale {VERSION}")
     add_detect_options(parser)
 
@@ -79,11 +86,14 @@ def _results(
 
 def run(arguments: argparse.Namespace) -> bool:
     failed: list[str] = []
-    results = _results(arguments.files, detect_options(arguments), failed)
+    options = detect_options(arguments)
+    results = _results(arguments.files, options, failed)
     if arguments.format is None and arguments.output is None:
         for path, result in results:
             print(f"{printable(path)}: {_summary(result)}", flush=True)
         return not failed
-    from .export import write_all
+    from ..formats.library import Track
+    from .export import is_correction, write_all
 
-    return write_all(results, arguments, arguments.files, len(arguments.files) > 1) and not failed
+    tracks = (Track(path, result, is_correction(options)) for path, result in results)
+    return write_all(tracks, arguments, arguments.files, len(arguments.files) > 1) and not failed

@@ -19,6 +19,7 @@ from ..media.source import open_source
 from ..media.wav import MAX_VALUES, write_wav
 from ..result import Result
 from . import common
+from .outputs import OUR_WAV, open_output
 
 EXAMPLES = """\
 examples:
@@ -72,7 +73,7 @@ def run(arguments: argparse.Namespace) -> bool:
         rate = round(first.rate)
         if 2 * (length := round(result.duration * rate)) > MAX_VALUES:
             raise LimitError(f"{source.name}: too long for a WAV file, whose limit is 4 GiB")
-        with common.open_output(output) as out:
+        with open_output(output, OUR_WAV) as out:
             write_wav(
                 out, _with_clicks(itertools.chain([first], blocks), rate, result), rate, 2, length
             )

@@ -9,7 +9,7 @@ import os
 import sys
 from collections.abc import Iterator
 from types import ModuleType
-from typing import IO, Any
+from typing import Any
 
 from ..api import detect
 from ..core.options import MAX_BPM, METERS, MIN_BPM, TIME_BUDGET
@@ -55,9 +55,19 @@ def add_detect_options(parser: argparse.ArgumentParser, *more_detectors: str) ->
 
 
 def detect_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Those that differ from the defaults."""
+    """Those that differ from the defaults, and a time budget whenever the user named one."""
     given = vars(arguments)
-    return {name: given[name] for name, default in _DEFAULTS.items() if given[name] != default}
+    return {
+        name: given[name]
+        for name, default in _DEFAULTS.items()
+        if given[name] != default or (name == "time_budget" and given[name] is not default)
+    }
+
+
+def add_export_options(parser: argparse.ArgumentParser, each: str) -> None:
+    add = parser.add_argument
+    add("-o", "--output", metavar="OUT", help=f"a file, or a folder for a file of each {each}")
+    add("--force", action="store_true", help="replace the unlocked grids in a collection")
 
 
 def add_input_and_output(parser: argparse.ArgumentParser, output: str) -> None:
@@ -94,19 +104,6 @@ def rereadable(path: str) -> Iterator[SourceLike]:
         window = Window(source, 0)
         window.name = source.name  # type: ignore[attr-defined]
         yield window  # type: ignore[misc]
-
-
-@contextlib.contextmanager
-def open_output(path: str | None) -> Iterator[IO[bytes]]:
-    """Standard output for None and "-"; a file takes its place only once it is whole."""
-    if path is None or path == "-":
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-    else:
-        from ..media.atomic import replacing
-
-        with replacing(path) as file:
-            yield file
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

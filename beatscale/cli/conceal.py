@@ -10,7 +10,8 @@ from ..concealment import METHODS, conceal
 from ..concealment.runs import MAX_FRAMES
 from ..formats.annotations import read_annotation
 from ..media.wav import write_wav
-from .common import add_input_and_output, open_output, output_of, source_of
+from .common import add_input_and_output, output_of, refuse_overwriting, source_of
+from .outputs import OUR_WAV, open_output
 
 EXAMPLES = """\
 examples:
@@ -41,10 +42,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> bool:
     output, lost = output_of(arguments), itertools.chain(*arguments.lost)
+    refuse_overwriting(output, arguments.beats or "")
     beats = read_annotation(arguments.beats).since(0).times if arguments.beats else None
     samples, rate = conceal(
         source_of(arguments.file), lost, arguments.method, beats=beats, omitted=arguments.omitted
     )
-    with open_output(output) as out:
+    with open_output(output, OUR_WAV) as out:
         write_wav(out, [samples], rate, samples.shape[1], len(samples))
     return True

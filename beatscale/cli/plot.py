@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,15 @@ from ..errors import printable
 from ..media.source import SourceLike
 from ..result import Result
 from . import common
+from .outputs import open_output
 
 EXAMPLES = """\
 examples:
   beatscale plot song.mp3 song.png
   beatscale plot song.mp3 song.svg --detector all --start 60 --duration 20"""
 
+_SIGNATURE = "beatscale plot"  # in the picture's metadata, so that a later run may replace it
+_OURS = re.compile(b"(?s).*?" + _SIGNATURE.encode())
 _ALL = "all"
 _COLOURS = ("#1f77b4", "#2a9d5c", "#8c56b5")
 _MOST_NUMBERS = 80  # beats whose positions fit across the picture
@@ -88,7 +92,10 @@ def run(arguments: argparse.Namespace) -> bool:
     figure.legend(
         *rows[0].get_legend_handles_labels(), loc="upper right", ncols=3, frameon=False, fontsize=9
     )
-    with common.open_output(output) as out, warnings.catch_warnings():
+    signature: dict[str, Any] = {"metadata": {"Creator": _SIGNATURE}}
+    if kind == "jpg":
+        signature = {"pil_kwargs": {"comment": _SIGNATURE}}
+    with open_output(output, _OURS) as out, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the font may lack letters of the file's name
-        figure.savefig(out, format=kind, dpi=100)
+        figure.savefig(out, format=kind, dpi=100, **signature)
     return True

@@ -13,6 +13,7 @@ from typing import IO, Any
 from ..batch import check_detect_options, check_workers, detect_many
 from ..core.options import number
 from ..errors import printable
+from ..probe.auto import without_machine_state
 from ..result import Result
 from ..scan.catalogue import Catalogue, open_catalogue
 from ..scan.cluster import TIMEOUT_SECONDS, ClusterError, connect
@@ -93,7 +94,7 @@ def _scan(
         ((entry, entry.error or "") for entry in catalogue.unreadable()),
         ((entry, outcome) for (_, outcome), entry in zip(found, entries, strict=True)),
     )
-    hidden, unseen = not sys.stderr.isatty() or out.isatty(), 0
+    hidden, unseen, over_budget = not sys.stderr.isatty() or out.isatty(), 0, 0
     with progress_bar(done, waiting, hidden) as bar:
         for entry, outcome in outcomes:
             if isinstance(outcome, ClusterError):
@@ -103,8 +104,12 @@ def _scan(
             else:
                 _append(out, make_line(entry, options, outcome), name)
                 failures += not isinstance(outcome, Result)
+            if isinstance(outcome, Result):
+                over_budget += without_machine_state(outcome).warnings != outcome.warnings
             bar.update()
     _report_passed_over(catalogue)
+    if over_budget:
+        complain(f"warning: no detector fitted the budgets for {over_budget} of {waiting} files")
     if unseen:
         complain(
             f"the Dask workers could not open {unseen} of {done + waiting} files; "

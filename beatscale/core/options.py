@@ -15,9 +15,15 @@ from .arrays import Doubles
 
 MIN_BPM, MAX_BPM = 55.0, 215.0  # the default range, which holds nearly all tapped tempi
 METERS = (2, 3, 4, 5, 6, 7)
-TIME_BUDGET = 2.0  # seconds: what the users whom Zhu and Wang asked would wait
 _SLOWEST, _FASTEST = 10.0, 600.0  # BPM: the widest range that the inducer's tables hold
 _NEAR = 1.045  # the ratio to a given `bpm` within which the tempo lies: two lapses either way
+
+
+class Default(float):
+    """An argument's default, which can be told from the same number given by the caller."""
+
+
+TIME_BUDGET: float = Default(2.0)  # seconds: what the users whom Zhu and Wang asked would wait
 
 
 class Options(NamedTuple):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import json
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,9 +18,12 @@ from ..dj.marks import shifted
 from ..errors import BeatscaleError, printable
 from ..result import Result
 from .jams import write_jams
-from .midi import write_midi
+from .library import Library
+from .midi import OUR_MIDI, write_midi
 from .rekordbox import write_rekordbox
+from .rekordbox_library import RekordboxLibrary
 from .traktor import write_traktor
+from .traktor_library import TraktorLibrary
 
 Tracks = Iterable[tuple[str | None, Result]]  # each result with its audio file's path, if known
 _WITHOUT_DELAY = (".wav", ".flac", ".aif", ".aiff", ".ogg", ".opus")  # on every program's clock
@@ -29,13 +33,15 @@ class Format(NamedTuple):
     suffix: str
     holds_many: bool
     encode: Callable[[Tracks], Iterator[bytes]]
+    ours: re.Pattern[bytes] = re.compile(b"(?!)")  # matches the start of a file that we wrote
     shift: Callable[[str], float] | None = None  # from our clock to the program's, in a file
+    library: type[Library] | None = None  # merges into a file that is already there
 
     def write(self, tracks: Tracks, warn: Callable[[str], None] | None = None) -> Iterator[bytes]:
         """`warn` is told of each file that stays on our clock because it cannot be read."""
-        return self.encode((path, self._on_clock(path, result, warn)) for path, result in tracks)
+        return self.encode((path, self.on_clock(path, result, warn)) for path, result in tracks)
 
-    def _on_clock(
+    def on_clock(
         self, path: str | None, result: Result, warn: Callable[[str], None] | None
     ) -> Result:
         if self.shift is None or path is None or not result.segments:
@@ -73,19 +79,33 @@ def _audacity(_: str | None, result: Result) -> bytes:
     return "".join(map("{0:.6f}\t{0:.6f}\t{1}\n".format, result.beats, labels)).encode()
 
 
-def _single(suffix: str, write: Callable[[str | None, Result], bytes]) -> Format:
-    return Format(suffix, False, lambda tracks: (write(*track) for track in tracks))
+def _single(suffix: str, write: Callable[[str | None, Result], bytes], ours: bytes) -> Format:
+    return Format(
+        suffix, False, lambda tracks: (write(*track) for track in tracks), re.compile(ours)
+    )
 
+
+def _each_line(line: bytes) -> bytes:
+    """A pattern for text in which no line differs from `line`."""
+    return rb"(?m)(?![\s\S]*?^(?!%s\n|\Z))" % line
+
+
+# A scan's lines have other keys in the second place, so a scan is never taken for this output.
+_OUR_JSON = re.compile(_each_line(rb'\{(?:"path": "[^"\\]*(?:\\.[^"\\]*)*", )?"format_version".*'))
 
 FORMATS = {
-    "json": Format(".json", True, _json),
-    "beats": _single(".beats", _beats),
-    "csv": _single(".csv", _csv),
-    "audacity": _single(".txt", _audacity),
-    "jams": _single(".jams", write_jams),
-    "rekordbox": Format(".xml", True, write_rekordbox, rekordbox_shift),
-    "traktor": Format(".nml", True, write_traktor, traktor_shift),
-    "midi": _single(".mid", write_midi),
+    "json": Format(".json", True, _json, _OUR_JSON),
+    "beats": _single(".beats", _beats, _each_line(rb"-?\d+\.\d{4}(?:\t\d+)?")),
+    "csv": _single(".csv", _csv, _each_line(rb'-?\d+\.\d{6},"(?:\d+\.\d+)?"')),
+    "audacity": _single(".txt", _audacity, _each_line(rb"(-?\d+\.\d{6})\t\1\t\d*")),
+    "jams": _single(
+        ".jams", write_jams, rb'(?s)(?!.*"annotation_tools": (?!"beatscale )).*"beatscale '
+    ),
+    "rekordbox": Format(
+        ".xml", True, write_rekordbox, shift=rekordbox_shift, library=RekordboxLibrary
+    ),
+    "traktor": Format(".nml", True, write_traktor, shift=traktor_shift, library=TraktorLibrary),
+    "midi": _single(".mid", write_midi, OUR_MIDI),
 }
 
 

@@ -30,6 +30,11 @@ _BREAK = 3  # usual intervals, above which a gap is counted as several beats
 _DEFAULT_BPM = 120  # MIDI's own
 _DRIFT = 0.001  # seconds by which a beat may be off before the tempo is set anew
 _KEYS = (77, 76)  # General MIDI's wood blocks: for a beat, and for a downbeat
+# A file of ours: type 1 with two tracks at 960 ticks, the last of which has only those two keys.
+OUR_MIDI = (
+    rb"(?s)MThd\0\0\0\x06\0\x01\0\x02\x03\xc0.*MTrk.{4}"
+    rb"(?:[\x80-\xff]{0,3}[\0-\x7f][\x89\x99]?[\x4c\x4d]\x40)*\0\xff\x2f\0\Z"
+)
 _DRUMS = 9  # General MIDI's channel 10
 
 

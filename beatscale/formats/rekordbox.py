@@ -23,20 +23,20 @@ def _bpm(bpm: float, seconds: float) -> str:
     return f"{bpm:.2f}" if abs(round(bpm, 2) / bpm - 1) * seconds < _DRIFT else f"{bpm:.4f}"
 
 
-def _location(path: PurePath) -> str:
+def location(path: PurePath) -> str:
     """A network share keeps its two slashes, as in file://localhost//server/share/song.mp3."""
     rooted = path.as_posix() if path.as_posix().startswith("/") else f"/{path.as_posix()}"
     return "file://localhost" + quote(os.fsencode(rooted), safe="/:")
 
 
-def _track(number: int, path: PurePath, result: Result) -> Element:
+def track_element(number: str, path: PurePath, result: Result) -> Element:
     track = Element(
         "TRACK",
-        TrackID=str(number),
+        TrackID=number,
         Name=printable(path.stem),
         TotalTime=str(round(result.duration)),
         AverageBpm=f"{result.tempo or 0:.2f}",
-        Location=_location(path),
+        Location=location(path),
     )
     marks = grid_marks(result)
     ends = [*(mark.start for mark in marks[1:]), result.duration]
@@ -59,7 +59,7 @@ def write_rekordbox(tracks: Iterable[tuple[str | None, Result]]) -> Iterator[byt
     folder = SubElement(SubElement(root, "PLAYLISTS"), "NODE", Type="0", Name="ROOT", Count="1")
     playlist = SubElement(folder, "NODE", Name="beatscale", Type="1", KeyType="0")
     for number, (path, result) in enumerate(tracks, 1):
-        collection.append(_track(number, absolute(path, "rekordbox"), result))
+        collection.append(track_element(str(number), absolute(path, "rekordbox"), result))
         SubElement(playlist, "TRACK", Key=str(number))
     for element in (collection, playlist):
         element.set("Entries", str(len(collection)))

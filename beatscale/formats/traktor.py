@@ -18,8 +18,8 @@ from .locations import absolute
 
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="no" ?>\n'
 _VERSION = "20"  # the first in which each marker has a tempo of its own
-_GRID_CUE = "4"
-_SEPARATOR = "/:"
+GRID_CUE = "4"
+SEPARATOR = "/:"
 _VOLUMES = Path("/Volumes")  # where macOS mounts disks, and links the one that it started from
 _USUAL_START_DISK = "Macintosh HD"
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -40,7 +40,7 @@ def _start_disk(volumes: Path) -> str | None:
     return next((link.name for link in links if link.readlink() == Path("/")), None)
 
 
-def _location(path: PurePath) -> _Location:
+def location(path: PurePath) -> _Location:
     folders = path.parts[1:-1]
     if isinstance(path, PureWindowsPath):
         volume = path.drive
@@ -48,8 +48,18 @@ def _location(path: PurePath) -> _Location:
         volume, folders = folders[1], folders[2:]
     else:  # Linux has no volumes, and neither has it a folder /Users
         volume = _start_disk(_VOLUMES) or (_USUAL_START_DISK if folders[:1] == ("Users",) else "")
-    parts = volume, _SEPARATOR.join(["", *folders, ""]), path.name
+    parts = volume, SEPARATOR.join(["", *folders, ""]), path.name
     return _Location(*(_NOT_IN_XML.sub(lambda found: printable(found[0]), part) for part in parts))
+
+
+def is_volume_guessed(path: PurePath) -> bool:
+    """Whether the path lies on a Mac's start disk, whose name this system cannot know."""
+    return path.parts[:2] == ("/", "Users") and _start_disk(_VOLUMES) is None
+
+
+def playlist_id(keys: Iterable[str]) -> str:
+    """The same tracks make the same playlist."""
+    return hashlib.blake2b("".join(keys).encode(), digest_size=16).hexdigest()
 
 
 def _markers(result: Result) -> list[Segment]:
@@ -68,9 +78,9 @@ def _markers(result: Result) -> list[Segment]:
     return markers
 
 
-def _entry(title: str, location: _Location, result: Result) -> Element:
-    entry, markers = Element("ENTRY", TITLE=title), _markers(result)
-    volume, folder, file = location
+def entry_element(path: PurePath, result: Result) -> Element:
+    entry, markers = Element("ENTRY", TITLE=printable(path.stem)), _markers(result)
+    volume, folder, file = location(path)
     SubElement(entry, "LOCATION", DIR=folder, FILE=file, VOLUME=volume, VOLUMEID=volume)
     seconds = result.duration
     SubElement(entry, "INFO", PLAYTIME=str(math.ceil(seconds)), PLAYTIME_FLOAT=f"{seconds:.6f}")
@@ -84,7 +94,7 @@ def _entry(title: str, location: _Location, result: Result) -> Element:
             "CUE_V2",
             NAME="Beat Marker",
             DISPL_ORDER="0",
-            TYPE=_GRID_CUE,
+            TYPE=GRID_CUE,
             START=f"{1000 * start:.6f}",
             LEN="0.000000",
             REPEATS="-1",
@@ -102,15 +112,13 @@ def write_traktor(tracks: Iterable[tuple[str | None, Result]]) -> Iterator[bytes
     folder = SubElement(SubElement(root, "PLAYLISTS"), "NODE", TYPE="FOLDER", NAME="$ROOT")
     nodes = SubElement(folder, "SUBNODES", COUNT="1")
     playlist = SubElement(SubElement(nodes, "NODE", TYPE="PLAYLIST", NAME="beatscale"), "PLAYLIST")
-    identity = hashlib.blake2b(digest_size=16)  # the same tracks make the same playlist
+    keys = []
     for path, result in tracks:
         whole = absolute(path, "traktor")
-        location = _location(whole)
-        collection.append(_entry(printable(whole.stem), location, result))
-        key = "".join(location)
-        SubElement(SubElement(playlist, "ENTRY"), "PRIMARYKEY", TYPE="TRACK", KEY=key)
-        identity.update(key.encode())
+        collection.append(entry_element(whole, result))
+        keys.append("".join(location(whole)))
+        SubElement(SubElement(playlist, "ENTRY"), "PRIMARYKEY", TYPE="TRACK", KEY=keys[-1])
     collection.set("ENTRIES", str(len(collection)))
-    playlist.attrib.update(ENTRIES=str(len(collection)), TYPE="LIST", UUID=identity.hexdigest())
+    playlist.attrib.update(ENTRIES=str(len(collection)), TYPE="LIST", UUID=playlist_id(keys))
     indent(root)
     yield _DECLARATION + tostring(root, "unicode", short_empty_elements=False).encode() + b"\n"

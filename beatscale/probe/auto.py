@@ -19,6 +19,8 @@ from . import costs, machine
 from .choice import Course, Merit, choose
 from .request import AUTO, Request, named
 
+_OVER_BUDGET = "is the cheapest detector, and none fits the budgets"
+
 
 def _merit(name: str, for_bars: bool) -> Merit:
     scores = validation_scores(name)
@@ -45,6 +47,23 @@ def with_warning(result: Result, warning: str) -> Result:
     return replace(result, warnings=(*result.warnings, warning))
 
 
+def _with_budget_warning(result: Result, needed: costs.Estimate, request: Request) -> Result:
+    """Name the budgets that the caller set and that are missed. `plan` has the estimates."""
+    missed = []
+    if request.seconds_given and needed.seconds > request.seconds:
+        missed.append(f"{request.seconds:g} s")
+    if needed.memory > request.memory:
+        missed.append(f"{request.memory / 1e6:g} MB")
+    warning = f"{result.detector} {_OVER_BUDGET}: it needs more than {' and '.join(missed)}"
+    return with_warning(result, warning) if missed else result
+
+
+def without_machine_state(result: Result) -> Result:
+    """The result as it is to be stored: a missed budget tells of the machine, not of the music."""
+    kept = tuple(warning for warning in result.warnings if _OVER_BUDGET not in warning)
+    return result if kept == result.warnings else replace(result, warnings=kept)
+
+
 def run(
     job: Callable[[Detector], Result],
     audio: Audio,
@@ -59,7 +78,7 @@ def run(
     plan, second, threshold = plan_course(audio, request, options, for_bars)
     result = job(named(plan.detector))
     if not plan.fits:
-        return with_warning(result, plan.reason)
+        return _with_budget_warning(result, plan.estimates[plan.detector], request)
     if second is None or result.confidence >= threshold:
         return result
     if time.monotonic() + plan.estimates[second].seconds <= deadline:

@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from .. import published
-from ..core.options import TIME_BUDGET, choice, number
+from ..core.options import TIME_BUDGET, Default, choice, number
 from ..detectors import DETECTORS
 from ..detectors.detector import Detector
 
@@ -18,6 +18,7 @@ class Request(NamedTuple):
     detector: str
     seconds: float
     memory: float  # bytes
+    seconds_given: bool = True  # the default only guides the choice, and promises nothing
 
 
 def check_request(
@@ -27,6 +28,7 @@ def check_request(
         choice("detector", detector, [AUTO, *DETECTOR_NAMES]),
         math.inf if time_budget is None else number("time_budget", time_budget),
         math.inf if memory_budget is None else number("memory_budget", memory_budget),
+        not isinstance(time_budget, Default),
     )
 
 

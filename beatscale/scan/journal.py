@@ -12,7 +12,8 @@ from typing import IO, Any
 from ..errors import BeatscaleError, printable
 from ..media.atomic import replacing
 from .catalogue import Catalogue
-from .lines import Line, is_current, read_lines
+from .lines import is_current, read_lines
+from .records import Record
 
 
 def _lock(file: IO[bytes], path: Path) -> None:
@@ -31,30 +32,31 @@ def _lock(file: IO[bytes], path: Path) -> None:
         raise BeatscaleError(f"{printable(str(path))}: another scan is writing to it")
 
 
-def _stays(line: Line, catalogue: Catalogue, options: dict[str, Any]) -> tuple[bool, bool]:
+def _stays(line: Record, catalogue: Catalogue, options: dict[str, Any]) -> tuple[bool, bool]:
     """Whether a line stays, and whether it is the error of a file that this scan covers."""
-    if line.fields is None:
+    if line.value is None:
         return False, False
-    path = line.fields["path"]
+    path = line.value["path"]
     if entry := catalogue.find(path):
-        stays = is_current(line.fields, entry, options) and catalogue.mark_done(path)
-        return stays, stays and "error" in line.fields
+        stays = is_current(line.value, entry, options) and catalogue.mark_done(path)
+        return stays, stays and "error" in line.value
     return not catalogue.has_listed(path), False  # drops the error of a folder now readable
 
 
 def _sift(path: Path, catalogue: Catalogue, options: dict[str, Any]) -> int:
     """Drop the lines that are cut or out of date; returns the number of failures that stay."""
     verdicts, failures, tidy = bytearray(), 0, True
+    name = printable(str(path))
     with path.open("rb") as file:
-        for line in read_lines(file, printable(str(path))):
+        for line in read_lines(file, name):
             stays, failed = _stays(line, catalogue, options)
             verdicts.append(stays)
-            failures, tidy = failures + failed, tidy and stays and line.text.endswith(b"\n")
+            failures, tidy = failures + failed, tidy and stays and line.tidy
     if not tidy:
         with replacing(path) as out, path.open("rb") as file:
             out.writelines(
-                text.rstrip(b"\r\n") + b"\n"
-                for text, kept in zip(file, verdicts, strict=True)
+                line.text.encode("utf-8", "surrogateescape") + b"\n"
+                for line, kept in zip(read_lines(file, name), verdicts, strict=True)
                 if kept
             )
     return failures

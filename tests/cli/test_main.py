@@ -24,12 +24,12 @@ def test_closed_pipe_is_quiet():
 
 
 FLAGS = {  # Add to these; never take away.
-    "": "--json --format --output --version",
+    "": "--json --format --output --force --version",
     "scan": "--output --workers --scheduler --cluster-timeout",
     "tag": "--force --dry-run --min-confidence --serato --workers",
     "plot": "--output",
     "click": "--output",
-    "export": "--format --output",
+    "export": "--format --output --force",
     "eval": "--skip --json",
     "live": "--detector --realtime",
     "conceal": "--output --lost --omitted --method --beats",

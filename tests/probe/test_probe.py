@@ -8,6 +8,7 @@ import pytest
 
 import beatscale
 from beatscale import Estimate
+from beatscale.cli import main
 from beatscale.detectors import DETECTORS
 from beatscale.network import store
 from beatscale.probe import choice, machine
@@ -155,3 +156,18 @@ def test_aac_never_gets_cbd_and_keeps_tbd_where_there_is_no_decoder(idle, monkey
     assert list(beatscale.plan(data).estimates) == ["tbd"]
     for budget in (2.0, None):
         assert beatscale.detect(data, time_budget=budget) == beatscale.detect(data, detector="tbd")
+
+
+def test_only_a_budget_that_the_user_set_is_warned_of(clean, monkeypatch, tmp_path, capsys):
+    def warnings(slowdown, **budgets):
+        busy = IDLE._replace(slowdown=slowdown, memory=1000)
+        monkeypatch.setattr(machine, "current_state", lambda: busy)
+        return beatscale.detect(clean, **budgets).warnings
+
+    assert warnings(1e6) == warnings(1e6, memory_budget=1e9) == warnings(1, time_budget=9) == ()
+    (warning,) = warnings(1e6, time_budget=2.0)
+    assert warning.endswith("more than 2 s") and warnings(1e7, time_budget=2.0) == (warning,)
+    (song := tmp_path / "a.mp3").write_bytes(clean)
+    for flags in ([], ["--time-budget", "2"]):
+        assert main([str(song), *flags]) == 0
+        assert ("none fits" in capsys.readouterr().err) == bool(flags)
