@@ -8,7 +8,7 @@ import subprocess
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import mir_eval
 import numpy as np
@@ -16,7 +16,7 @@ import numpy as np
 import beatscale
 from beatscale.codecs.audio import open_audio
 from beatscale.core.options import Options
-from beatscale.detectors.detector import F, Pipeline, S
+from beatscale.detectors.detector import Detector
 from training.data.sources import read_beats
 from training.scoring import score_beats
 
@@ -75,7 +75,7 @@ def at_320(song: Path) -> Path:
     return cached(f"320/{song.name}", lambda out: subprocess.run([*command, out], check=True))
 
 
-def features(method: Pipeline[S, F], path: Path) -> F:
+def features(method: Detector, path: Path) -> Any:
     with open_audio(path) as audio:
         return method.features(audio, Options())
 

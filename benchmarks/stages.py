@@ -13,18 +13,18 @@ from beatscale.codecs.audio import open_audio
 from beatscale.codecs.mp3 import fields
 from beatscale.core.options import Options
 from beatscale.detectors import DETECTORS, learned
+from beatscale.detectors.model import installed
 from beatscale.features.bands import TOP_HERTZ
-from beatscale.tracking import settings
-from beatscale.tracking.level import load_judge
+from beatscale.features.kinds import LINES, SIDE, SPECTRUM
 from beatscale.tracking.reading import find_beats, read_music
 
 from .common import seconds
 
 # The depth that each stage of the reader completes.
 READER = {
-    "cbd": {"side information": fields.SIDE_INFO},
-    "tbd": {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.ENERGIES},
-    "pbd": {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.MDCT},
+    SIDE: {"side information": fields.SIDE_INFO},
+    LINES: {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.ENERGIES},
+    SPECTRUM: {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.MDCT},
 }
 STAGES = [
     "reading, sync", "side information", "Huffman, requantisation", "synthesis", "bands", "network",
@@ -35,32 +35,32 @@ STAGES = [
 def breakdown(song: Path, detector: str, repeats: int) -> dict[str, float]:
     """Seconds by stage."""
     with open_audio(song) as audio:
-        stream, options = audio.mp3(detector), Options()
+        stream, options, model = audio.mp3(detector), Options(), installed(detector)
         read_rows = functools.partial(DETECTORS[detector].features, audio, options)
 
         def read(depth: int) -> int:
             limit = fields.LINES // 2 if depth == fields.MDCT else TOP_HERTZ
             return sum(1 for _ in stream.blocks(depth, limit=limit))
 
-        depths = {"reading, sync": fields.FRAMES, **READER[detector]}
+        depths = {"reading, sync": fields.FRAMES, **READER[model.network.kind]}
         jobs: dict[str, Callable[[], object]] = {
             n: functools.partial(read, d) for n, d in depths.items()
         }
-        if detector == "pbd":
+        if model.network.kind is SPECTRUM:
             jobs["synthesis"] = lambda: sum(
                 1 for _ in stream.decoder().blocks(0, math.inf, TOP_HERTZ)
             )
         jobs["bands"] = read_rows
         cumulative = list(jobs)
 
-        features, fit = read_rows(), settings.load(detector)
-        strength = learned.find_strength(features, detector)
-        jobs["network"] = lambda: learned.find_strength(features, detector)
+        features, fit = read_rows(), model.settings
+        strength = learned.find_strength(features, model)
+        jobs["network"] = lambda: learned.find_strength(features, model)
         jobs["inducer"] = lambda: find_beats(strength, features.duration, options, fit)
         jobs["level, bars, result"] = lambda: learned.describe(
             features,
-            detector,
-            read_music(strength, features.duration, options, fit, load_judge(detector)),
+            model,
+            read_music(strength, features.duration, options, fit, model.judge),
             options,
         )
         jobs["whole"] = lambda: beatscale.detect(song, detector=detector)

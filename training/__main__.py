@@ -1,35 +1,132 @@
-"""Make the examples, train the networks, calibrate them, and install the weights."""
+"""Prepare data, train named runs, score and compare them, and install one in the package.
+
+A run is named by its folder in WORK/runs. `installed-tbd`, `installed-tbd-live` and so on name the
+package's own models. Only `install` writes into the package.
+"""
 
 from __future__ import annotations
 
 import argparse
-import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
 from beatscale.detectors import DETECTORS
-from beatscale.network import store
 
-from . import runs
-from .causal_install import install_live
-from .data.examples import list_jobs, make_examples
-from .fit import weights_path
-from .validate import validate
+from . import evaluate, recipe, sets
+from .compare import comparison
+from .install import install
+from .models import SHAPES
+from .run import INSTALLED, Run, find
 
 
-def main() -> None:
+def _prepare(arguments: argparse.Namespace) -> None:
+    """Check the data sets' material, and make their examples."""
+    from .prepare import prepare
+
+    prepare(arguments.corpus, arguments.work, arguments.sets, arguments.pin, arguments.threads)
+
+
+def _shares(words: Sequence[str]) -> dict[str, float]:
+    pairs = (word.partition("=") for word in words)
+    return {name: float(share or recipe.ALL.get(name, 1)) for name, _, share in pairs}
+
+
+def _train(arguments: argparse.Namespace) -> None:
+    """Train one run. Without --shape or --parent, it goes on from the installed network."""
+    from .train import train
+
+    given = {name: value for name, value in vars(arguments).items() if name in Run._fields}
+    usual = recipe.ALL if arguments.teacher else recipe.LABELLED
+    run = Run(**given, shares=_shares(arguments.sets) or usual)
+    if not run.shape and not run.parent:
+        run = run._replace(parent=INSTALLED + run.detector)
+    train(arguments.work, run, arguments.threads, arguments.device)
+
+
+def _calibrate(arguments: argparse.Namespace) -> None:
+    """Fit the settings that follow a run's network."""
+    from .calibrate import fit_detector
+    from .causal_tuning import calibrate_live
+
+    if arguments.name.startswith(INSTALLED):
+        raise SystemExit("only `install` writes into the package; calibrate a run of 0 steps")
+    saved = find(arguments.work, arguments.name)
+    (calibrate_live if saved.is_live else fit_detector)(arguments.work, saved)
+
+
+def _recipe(arguments: argparse.Namespace) -> None:
+    """Train and calibrate all the runs that make the package's models."""
+    from .train import train
+
+    for run in recipe.RUNS:
+        train(arguments.work, run, arguments.threads, arguments.device)
+    for name in recipe.SHIPPED:
+        _calibrate(argparse.Namespace(work=arguments.work, name=name))
+
+
+def _table(arguments: argparse.Namespace, name: str) -> evaluate.Table:
+    return evaluate.score(arguments.work, find(arguments.work, name), arguments.sets)
+
+
+def _score(arguments: argparse.Namespace) -> None:
+    """Score a run on the validation sets."""
+    print(evaluate.summary(_table(arguments, arguments.name)))
+
+
+def _compare(arguments: argparse.Namespace) -> None:
+    """Give the paired differences from one run to another, with 95 percent intervals."""
+    print(comparison(_table(arguments, arguments.before), _table(arguments, arguments.after)))
+
+
+def _install(arguments: argparse.Namespace) -> None:
+    """Score runs, and copy their models into the package."""
+    install(arguments.work, [find(arguments.work, name) for name in arguments.names])
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
-    parser.add_argument("corpus", type=Path, help="holds train/, open/, validation/ and POP909")
-    parser.add_argument("work", type=Path, help="for examples and checkpoints; reused if there")
-    arguments = parser.parse_args()
-    make_examples(list_jobs(arguments.corpus, arguments.work))
-    for run in runs.RUNS:
-        runs.train(arguments.work, run)
-    for detector in DETECTORS:
-        trained = weights_path(arguments.work / "runs", runs.last_run(detector, live=False).name)
-        shutil.copy(trained, store.weights_path(detector))
-    validate(arguments.work, to_fit=DETECTORS)
-    for detector in DETECTORS:
-        install_live(arguments.work, detector)
+    subparsers, commands = parser.add_subparsers(required=True, metavar="COMMAND"), {}
+    for job in (_prepare, _train, _calibrate, _score, _compare, _install, _recipe):
+        name = job.__name__.strip("_")
+        commands[name] = subparsers.add_parser(name, help=job.__doc__, description=job.__doc__)
+        commands[name].set_defaults(job=job)
+        if job is _prepare:
+            commands[name].add_argument("corpus", type=Path, help="holds the manifests' files")
+        commands[name].add_argument("work", type=Path, help="the folder for examples and runs")
+
+    add = commands["prepare"].add_argument
+    add("--sets", nargs="+", default=sets.names(), choices=sets.names(), metavar="SET")
+    add("--pin", action="store_true", help="write the material's checksums into the manifests")
+    add("--threads", type=int, help="default: one for each core")
+    for name in ("train", "calibrate", "score"):
+        commands[name].add_argument("name", help="of the run")
+    add, defaults = commands["train"].add_argument, Run._field_defaults
+    add("--detector", required=True, choices=DETECTORS)
+    add("--steps", type=int, default=2000, help="default: %(default)s")
+    add("--sets", nargs="+", default=[], metavar="SET[=SHARE]", help="default: the recipe's")
+    add("--shape", choices=SHAPES, help="start a new network of this shape")
+    add("--parent", metavar="RUN", help="start from this run's weights")
+    add("--teacher", metavar="RUN", help="a run of pbd, which labels what has no labels")
+    for name in ("seed", "rate", "dropout"):
+        add(f"--{name}", type=type(defaults[name]), default=defaults[name], help="%(default)s")
+    add("--for-bars", action="store_true", help="weigh the downbeats more")
+    for name in ("train", "recipe"):
+        commands[name].add_argument("--threads", type=int, default=1, help="default: 1")
+        commands[name].add_argument("--device", default="cpu", help="as torch names it")
+    for name in ("before", "after"):
+        commands["compare"].add_argument(name, help="a run")
+    for name in ("score", "compare"):
+        music = evaluate.music_sets()
+        commands[name].add_argument(
+            "--sets", nargs="+", default=music, choices=music, metavar="SET"
+        )
+    commands["install"].add_argument("names", nargs="+", metavar="name", help="of a run")
+    return parser
+
+
+def main(words: Sequence[str] | None = None) -> None:
+    arguments = _parser().parse_args(words)
+    arguments.job(arguments)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ import numpy as np
 from beatscale.core.grid import FRAME_RATE
 from beatscale.features._kernels import ONSET_BANDS
 
-from .dataset import Example
+from .example import Example
 
 LAGS = np.arange(-3.5, 4, 0.25)  # frames
 MUSIC_LAG = 0.2  # frames by which the flux peaks after a well-placed beat

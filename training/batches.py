@@ -1,4 +1,4 @@
-"""Random crops of the examples, varied once more as features, with their targets."""
+"""Random crops of the examples, varied once more as features, with their targets and losses."""
 
 from __future__ import annotations
 
@@ -8,19 +8,22 @@ from typing import NamedTuple
 import numpy as np
 import torch
 from torch import Tensor
+from torch.nn import functional
 
 from beatscale.core import cpu
 from beatscale.core.grid import FRAME_RATE
 from beatscale.features._kernels import ONSET_BANDS, SEMITONES, interpolate_rows
 from beatscale.features.inputs import BlockInputs
-from beatscale.features.rows import BAND_ROW
-from beatscale.network.shapes import FASTEST_CLASS, SLOWEST_CLASS, TEMPO_CLASSES, UNIT
+from beatscale.network.heads import FASTEST_CLASS, SLOWEST_CLASS, TEMPO_CLASSES
 
-from .dataset import Example
+from .example import Example
+from .network import Network
 
 BATCH, FRAMES = 16, 768
 CLASS_BPM = np.geomspace(SLOWEST_CLASS, FASTEST_CLASS, TEMPO_CLASSES)
 TARGET_WIDTH = 1.4  # frames: the standard deviation of the bump on each beat
+POSITIVE_WEIGHTS = (2.0, 4.0)  # of beats and downbeats, which are rare among frames
+TEMPO_WEIGHT = 0.02
 
 
 class Batch(NamedTuple):
@@ -36,7 +39,7 @@ def _vary_bands(rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     shift = int(rng.integers(-3, 4))
     bands = np.arange(ONSET_BANDS)
     moved = np.rint(bands - shift * np.minimum(bands / 18, 1)).clip(0, ONSET_BANDS - 1)
-    pitches = ONSET_BANDS + (np.arange(BAND_ROW - ONSET_BANDS) - shift).clip(0, SEMITONES - 1)
+    pitches = ONSET_BANDS + (np.arange(rows.shape[1] - ONSET_BANDS) - shift).clip(0, SEMITONES - 1)
     curve = np.interp(bands, [0, 3, 8, 18, 33, 48, 63], rng.normal(0, 5, 7))
     if rng.random() < 0.2:
         curve[rng.integers(44, ONSET_BANDS) :] -= 60
@@ -52,6 +55,18 @@ def _vary_bands(rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         varied = np.maximum(varied, floor.astype(np.int16))
     varied[:, -1] = varied[:, :ONSET_BANDS].max(axis=1)
     return np.asarray(varied.clip(0, 255).astype(np.uint8) * (rows[:, -1:] > 0))
+
+
+def _drop_fields(rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    rows[:, :16] *= rng.random(16) > 0.06  # another encoder may leave any field unused
+    rows[:, 8:16] *= rng.random() > 0.1  # as if the second channel were silent
+    return rows
+
+
+# By the names that a kind of row gives among its variations. A stretch has the share of the crops
+# that it changes. It blurs side information, which only files at other sample rates suffer.
+STRETCHES = {"stretch": 0.8, "rare stretch": 0.3}
+VARIATIONS = {"tone": _vary_bands, "unused fields": _drop_fields}
 
 
 def bumps(places: np.ndarray, frames: int) -> np.ndarray:
@@ -82,19 +97,15 @@ class Crop(NamedTuple):
 
 
 def crop(example: Example, frames: int, rng: np.random.Generator) -> Crop:
-    source = example.features.rows
-    is_bands = source.shape[1] == BAND_ROW
-    # Stretching blurs side information, which only files at other sample rates suffer.
-    step = np.exp(rng.normal(0, 0.06)) if rng.random() < (0.8 if is_bands else 0.3) else 1.0
+    source, variations = example.features.rows, example.features.kind.variations
+    stretched = rng.random() < sum(STRETCHES.get(name, 0) for name in variations)
+    step = np.exp(rng.normal(0, 0.06)) if stretched else 1.0
     spare = int(len(source) - frames * step)
     first = int(rng.integers(min(spare, 0) - 40, max(spare, 0) + 41))
     rows = np.empty((frames, source.shape[1]), np.uint8)
     interpolate_rows(source, first, step, rows)
-    if is_bands:
-        rows = _vary_bands(rows, rng)
-    else:
-        rows[:, :16] *= rng.random(16) > 0.06  # another encoder may leave any field unused
-        rows[:, 8:16] *= rng.random() > 0.1  # as if the second channel were silent
+    for name in variations:
+        rows = rows if name in STRETCHES else VARIATIONS[name](rows, rng)
 
     # Silence before and after the music has no beats.
     start, stop = max(-first / step, 0), min((len(source) - first) / step, frames)
@@ -115,7 +126,7 @@ def crop(example: Example, frames: int, rng: np.random.Generator) -> Crop:
     return Crop(rows, places, start, stop, known)
 
 
-def _sample(example: Example, rng: np.random.Generator) -> list[np.ndarray]:
+def _sample(example: Example, unit: int, rng: np.random.Generator) -> list[np.ndarray]:
     part = crop(example, FRAMES, rng)
     beats = part.places[part.inside]
     downbeats = part.places[part.inside & (example.positions == 1)]
@@ -125,17 +136,32 @@ def _sample(example: Example, rng: np.random.Generator) -> list[np.ndarray]:
     tempo = np.zeros(TEMPO_CLASSES)
     if len(beats) >= 4:
         tempo = tempo_target(np.asarray(np.median(np.diff(beats))))
-    inputs = BlockInputs(part.rows, example.silence, 0, FRAMES).read(cpu.avx2, UNIT)
-    return [*inputs, targets, known, tempo]
+    inputs = BlockInputs(example.features.kind, part.rows, example.silence, 0, FRAMES)
+    return [*inputs.read(cpu.avx2, unit), targets, known, tempo]
 
 
-def stack(samples: Sequence[Sequence[np.ndarray]]) -> list[Tensor]:
+def stack(samples: Sequence[Sequence[np.ndarray]], device: torch.device) -> list[Tensor]:
     return [
-        torch.from_numpy(np.stack(column, dtype=np.float32))
+        torch.from_numpy(np.stack(column, dtype=np.float32)).to(device)
         for column in zip(*samples, strict=True)
     ]
 
 
-def draw(examples: list[Example], chances: np.ndarray, rng: np.random.Generator) -> Batch:
-    chosen = rng.choice(len(examples), BATCH, p=chances)
-    return Batch(*stack([_sample(examples[i], rng) for i in chosen]))
+def losses(
+    network: Network,
+    examples: list[Example],
+    chances: np.ndarray,
+    rng: np.random.Generator,
+    bar_weight: float = 0.0,
+) -> Tensor:
+    """The beat, downbeat and tempo losses on a random batch."""
+    chosen, unit = rng.choice(len(examples), BATCH, p=chances), network.graph.unit
+    batch = Batch(*stack([_sample(examples[i], unit, rng) for i in chosen], network.device))
+    logits, tempo = network(batch.frames, batch.harmony)
+    weights = batch.known * (1 + (logits.new_tensor(POSITIVE_WEIGHTS) - 1) * batch.targets)
+    weights[..., 1] *= 1 + bar_weight * batch.targets[..., 0]
+    framewise = functional.binary_cross_entropy_with_logits(
+        logits.reshape(batch.targets.shape), batch.targets, weights, reduction="none"
+    )
+    tempo_loss = -(tempo.log_softmax(2).mean(1) * batch.tempo).sum(1).mean()
+    return torch.cat([framewise.mean((0, 1)), TEMPO_WEIGHT * tempo_loss[None]])

@@ -11,10 +11,8 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp
 
 from beatscale.core.options import MAX_BPM, METERS, MIN_BPM, Options
-from beatscale.features.rows import BAND_ROW
 from beatscale.network import store
 from beatscale.network.model import Network
-from beatscale.network.shapes import GRAPHS
 from beatscale.tracking import level
 from beatscale.tracking.bars import Evidence, choose_bars, is_compound, weigh_beats
 from beatscale.tracking.reading import find_beats
@@ -22,8 +20,9 @@ from beatscale.tracking.settings import Settings
 
 from . import dataset, scoring
 from .cases import CLIPS, SONGS, Case, Outcome, cases_of, outcome, read, validation_sets
-from .dataset import Example
-from .store import write_settings, write_weights
+from .example import Example
+from .run import Saved
+from .store import update_json, write_weights
 
 # Few settings and few values: there are some fifty recordings and a hundred songs.
 CHOICES = {
@@ -181,14 +180,13 @@ def fit_confidence(found: Sequence[Outcome], fit: Settings) -> Settings:
     return fit._replace(confidence=beats, bar_confidence=bars, tempo_confidence=tempo)
 
 
-def _install_judge(detector: str, examples: Sequence[Example], kinds: Sequence[str]) -> level.Judge:
+def _fit_judge(saved: Saved, examples: Sequence[Example], kinds: Sequence[str]) -> level.Judge:
     from .judge import SEED, train_judge
 
     made_from = {"data": f"{len(examples)} examples: {', '.join(kinds)}", "seed": str(SEED)}
-    path = store.weights_path(level.judge_name(detector))
+    path = store.weights_path(level.judge_name(saved.detector), str(saved.folder))
     write_weights(path, train_judge(examples)._asdict(), made_from)
-    level.load_judge.cache_clear()
-    return level.load_judge(detector)
+    return level.read_judge(saved.detector, str(saved.folder))
 
 
 def _each_meter(examples: Sequence[Example]) -> list[Example]:
@@ -197,16 +195,15 @@ def _each_meter(examples: Sequence[Example]) -> list[Example]:
     return [e for group in groups for e in group[:: len(group) // METER_EXAMPLES + 1]]
 
 
-def fit_detector(work: Path, detector: str) -> tuple[Settings, dict[str, list[Outcome]]]:
-    """Fit the judge and the settings to the installed network, and install them.
-    Returns the settings, and the outcomes on each validation set."""
+def fit_detector(work: Path, saved: Saved) -> None:
+    """Fit the judge and the settings to a run's network, and store them in its folder."""
     from .judge import KINDS  # only training needs torch
 
-    network = Network(GRAPHS[detector], store.weights_path(detector))
+    detector, network = saved.detector, Network(saved.weights)
     sets = validation_sets(work, detector, network)
     training = [example for kind in KINDS for example in dataset.load(work, kind, detector)]
-    judge = _install_judge(detector, training, KINDS)
-    has_bands = training[0].features.rows.shape[1] == BAND_ROW
+    judge = _fit_judge(saved, training, KINDS)
+    has_bands = network.kind.has_bands
     fit = Settings() if has_bands else Settings(duple_from=SIDE_DUPLE_FROM, level=SIDE_LEVEL)
     fit = tune_inducer(sets, fit, CHOICES if has_bands else SIDE_CHOICES)
     ridge = LEVEL_RIDGE if has_bands else SIDE_LEVEL_RIDGE
@@ -218,5 +215,4 @@ def fit_detector(work: Path, detector: str) -> tuple[Settings, dict[str, list[Ou
     fit = tune_odd_bars(sets[SONGS], fit, judge)
     found = {name: [outcome(case, fit, judge) for case in cases] for name, cases in sets.items()}
     fit = fit_confidence([one for outcomes in found.values() for one in outcomes], fit)
-    write_settings(detector, fit._asdict())
-    return fit, found
+    update_json(saved.settings, fit._asdict())

@@ -15,7 +15,7 @@ from beatscale.tracking.settings import Settings
 from beatscale.tracking.strength import Strength, measure_strength
 
 from . import dataset
-from .dataset import Example
+from .example import Example
 from .scoring import MEASURES, is_same_tempo, score, true_tempo
 
 CLIPS, SONGS, PIANO, BEATLESS = "clips", "songs", "piano", "beatless"
@@ -42,10 +42,7 @@ def cases_of(examples: list[Example], network: Network) -> list[Case]:
 
 
 def validation_sets(work: Path, detector: str, network: Network) -> dict[str, list[Case]]:
-    sets = {name: dataset.load(work, kind, detector) for name, kind in KINDS.items()}
-    if missing := [KINDS[name] for name, examples in sets.items() if not examples]:
-        raise SystemExit(f"{work} has no examples/{missing[0]}; `python -m training` makes them")
-    return {name: cases_of(examples, network) for name, examples in sets.items()}
+    return {name: cases_of(dataset.load(work, KINDS[name], detector), network) for name in KINDS}
 
 
 def read(case: Case, fit: Settings, judge: Judge) -> Reading | None:

@@ -10,10 +10,10 @@ from torch.nn import functional
 from beatscale.core import cpu
 from beatscale.core.grid import GROUP
 from beatscale.features.inputs import RecentInputs
-from beatscale.network.causal import BEATS, OUTPUTS, PHASE, PHASES, POSITION, TEMPO, UNIT
+from beatscale.network.causal import BEATS, OUTPUTS, PHASE, PHASES, POSITION, TEMPO
 
 from .batches import BATCH, bumps, crop, stack, tempo_target
-from .dataset import Example
+from .example import Example
 from .network import Network
 
 FRAMES = 960
@@ -45,15 +45,17 @@ def _labelled(example: Example, rng: np.random.Generator) -> list[np.ndarray]:
     return [part.rows.reshape(len(now), -1), targets, part.known.reshape(-1, GROUP)]
 
 
-def _sample(first: Example, second: Example, rng: np.random.Generator) -> list[np.ndarray]:
+def _sample(
+    first: Example, second: Example, unit: int, rng: np.random.Generator
+) -> list[np.ndarray]:
     rows, targets, known = parts = _labelled(first, rng)
     if rng.random() < SONG_CHANGES:
         cut = rng.integers(len(rows) // 6, 2 * len(rows) // 3)
         for part, other in zip(parts, _labelled(second, rng), strict=True):
             part[cut:] = other[:-cut]
-    recent = RecentInputs(rows.shape[1] // GROUP, len(rows))
+    recent = RecentInputs(first.features.kind, len(rows))
     recent.add(rows.reshape(FRAMES, -1), 1.0)
-    return [*recent.read(cpu.avx2, UNIT), targets, known]
+    return [*recent.read(cpu.avx2, unit), targets, known]
 
 
 def losses(
@@ -65,7 +67,8 @@ def losses(
 ) -> Tensor:
     """The beat, phase, position and tempo losses on a random batch."""
     pairs = rng.choice(len(examples), (BATCH, 2), p=chances)
-    *inputs, targets, known = stack([_sample(examples[i], examples[j], rng) for i, j in pairs])
+    samples = [_sample(examples[i], examples[j], network.graph.unit, rng) for i, j in pairs]
+    *inputs, targets, known = stack(samples, network.device)
     sizes = [part.stop - part.start for part in (BEATS, PHASE, POSITION, TEMPO)]
     sizes.append(OUTPUTS - TEMPO.stop)
     outputs, wanted = network(*inputs)[0].split(sizes, 2), targets.split(sizes, 2)
@@ -73,4 +76,4 @@ def losses(
         outputs[0], wanted[0], known * (1 + wanted[0])
     )
     classes = [-(outputs[i].log_softmax(2) * wanted[i]).sum(2).mean() for i in (1, 2, 3)]
-    return (WEIGHTS + bar_weight * BARS) * torch.stack([beats, *classes])
+    return (WEIGHTS + bar_weight * BARS).to(network.device) * torch.stack([beats, *classes])

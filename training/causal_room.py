@@ -17,7 +17,7 @@ from beatscale.features.spectrum import pcm_rows
 from beatscale.media.pcm import ArrayDecoder
 
 from .cache import code, digest, kept
-from .dataset import FEATURE_CODE, Example
+from .example import Example
 
 REVERBERATION = (0.2, 1.1)  # seconds to fall by 60 dB: from a living room to a small hall
 DIRECT = (-14.0, 8.0)  # dB of the direct sound over the room's: from far off to near the speaker
@@ -76,7 +76,7 @@ def _features(path: Path) -> Features:
 def in_rooms(work: Path, kind: str, examples: list[Example]) -> list[Example]:
     """Each example in a room of its own, which is seeded by its name, with pbd's features."""
     paths = [example.path for example in examples]
-    inputs = digest(code("training/causal_room.py", *FEATURE_CODE), *paths)
+    inputs = digest(code(__name__), *paths)
     heard = kept(work, f"{kind}-room", inputs, lambda: [_features(path) for path in paths])
     return [
         dataclasses.replace(example, features=features, silence=silence_level(features.rows))

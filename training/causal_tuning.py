@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from beatscale.core.grid import FRAME_RATE, GROUP
+from beatscale.features.kinds import SPECTRUM
 from beatscale.features.spectrum import Spectrum
 from beatscale.live import learned, samples
 from beatscale.live.learned import PulseSettings
 from beatscale.network.causal import Listener
-from beatscale.network.runtime import Program
+from beatscale.network.runtime import Program, read_program
 
-from .dataset import Example
+from . import dataset
+from .causal_room import in_rooms
+from .example import Example
+from .run import Saved
 from .scoring import ascend, score_beats
+from .store import update_json
 
 # `lock` and `unlock` are not among them: every score would gain from never keeping quiet.
 CHOICES = {
@@ -39,12 +45,13 @@ class Heard(NamedTuple):
     lead: float  # frames by which beats must be foreseen
 
 
-def hear(examples: list[Example], program: Program, detector: str) -> list[Heard]:
-    wait = samples.wait(Spectrum(44100, 0)) if detector == "pbd" else MP3_FRAME_SECONDS
+def hear(examples: list[Example], program: Program) -> list[Heard]:
+    is_decoded = program.graph.kind == SPECTRUM.name
+    wait = samples.wait(Spectrum(44100, 0)) if is_decoded else MP3_FRAME_SECONDS
     heard = []
     for example in examples:
         rows = example.features.rows
-        outputs = Listener(program, rows.shape[1], len(rows) // GROUP + 1).hear(rows, 1.0)
+        outputs = Listener(program, len(rows) // GROUP + 1).hear(rows, 1.0)
         assert outputs is not None
         heard.append(Heard(example, outputs, learned.lead(wait)))
     return heard
@@ -59,15 +66,18 @@ def follow(case: Heard, settings: PulseSettings) -> np.ndarray:
     return beats
 
 
+def scores(case: Heard, settings: PulseSettings) -> np.ndarray | None:
+    """None for a clip that is too short."""
+    beats, reference = follow(case, settings), case.example.beats
+    if len(wanted := np.flatnonzero(reference > WARM_UP)) <= 3:
+        return None
+    beats = beats[np.abs(beats[:, 0] - beats[:, 0].clip(*reference[wanted[[0, -1]]])) < 0.1]
+    return score_beats(reference[wanted], case.example.positions[wanted], beats[:, 0], beats[:, 2])
+
+
 def mean_scores(cases: list[Heard], settings: PulseSettings) -> np.ndarray:
-    scores = []
-    for case in cases:
-        beats, reference = follow(case, settings), case.example.beats
-        if len(wanted := np.flatnonzero(reference > WARM_UP)) > 3:
-            beats = beats[np.abs(beats[:, 0] - beats[:, 0].clip(*reference[wanted[[0, -1]]])) < 0.1]
-            positions = case.example.positions[wanted]
-            scores.append(score_beats(reference[wanted], positions, beats[:, 0], beats[:, 2]))
-    return np.asarray(np.nanmean(scores, axis=0))
+    found = [scores(case, settings) for case in cases]
+    return np.asarray(np.nanmean([one for one in found if one is not None], axis=0))
 
 
 def false_beats(beatless: list[Heard], settings: PulseSettings) -> float:
@@ -81,3 +91,15 @@ def tune(music: list[Heard], beatless: list[Heard]) -> PulseSettings:
     allowed = max(FEW_FALSE_BEATS, false_beats(beatless, fit) + MORE_FALSE_BEATS)
     bolder = (fit._replace(lock=lock) for lock in LOCKS)
     return next((trial for trial in bolder if false_beats(beatless, trial) <= allowed), fit)
+
+
+def calibrate_live(work: Path, saved: Saved) -> None:
+    """Fit a run's filter. A network that hears decoded audio hears the examples in rooms too."""
+    program, heard = read_program(saved.weights), []
+    for name in ("validation", "validation_beatless"):
+        examples = dataset.load(work, name, saved.detector)
+        rooms = in_rooms(work, name, examples) if program.graph.kind == SPECTRUM.name else []
+        heard.append(hear(examples + rooms, program))
+    fit = tune(*heard)
+    update_json(saved.settings, fit._asdict())
+    print(f"{saved.name} without a beat: {false_beats(heard[1], fit):.1f} beats a minute")

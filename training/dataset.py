@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,49 +18,47 @@ from beatscale.features.rows import Features, silence_level
 
 from .cache import code, digest, kept
 from .data import sources
-
-# All the code between a file and its rows.
-FEATURE_CODE = (
-    "beatscale/media/*", "beatscale/codecs/**/*", "beatscale/features/*",
-    "csrc/codecs/**/*", "csrc/features/**/*", "csrc/simd/*",
-)  # fmt: skip
+from .example import Example
 
 
-@dataclass
-class Example:
-    path: Path
-    features: Features
-    silence: int
-    beats: np.ndarray
-    positions: np.ndarray
-    notes: dict[str, Any]  # where it came from and how it was encoded
-
-    @property
-    def beat_frames(self) -> np.ndarray:
-        return np.asarray((self.beats - self.features.origin) * FRAME_RATE)
+def feature_code(detector: str) -> str:
+    """The digest of all the code between a file and the detector's rows."""
+    return code(open_audio.__module__, DETECTORS[detector].rows.__module__)
 
 
 def read_features(path: Path, detector: str) -> Features:
     with open_audio(path) as audio:
-        return DETECTORS[detector].features(audio, Options())
+        features: Features = DETECTORS[detector].features(audio, Options())
+    return features
 
 
-def _all_features(work: Path, kind: str, detector: str, paths: list[Path]) -> list[Features]:
-    inputs = digest(code(*FEATURE_CODE), *paths)
+def _if_readable(path: Path, detector: str) -> Features | None:
+    with open_audio(path) as audio:
+        readable = DETECTORS[detector].reads.is_in(audio)
+    return read_features(path, detector) if readable else None
+
+
+def _all_features(work: Path, name: str, detector: str, paths: list[Path]) -> list[Any]:
+    inputs = digest(feature_code(detector), *paths)
     return kept(
-        work, f"{kind}-{detector}", inputs, lambda: [read_features(p, detector) for p in paths]
+        work, f"{name}-{detector}", inputs, lambda: [_if_readable(p, detector) for p in paths]
     )
 
 
-def load(work: Path, kind: str, detector: str) -> list[Example]:
-    """Those of a kind that the detector can read."""
+def load(work: Path, name: str, detector: str) -> list[Example]:
+    """The examples of a data set that the detector can read."""
     labels = {}
-    for path in sorted((work / "examples" / kind).glob("*.json")):
+    for path in sorted((work / "examples" / name).glob("*.json")):
         notes = json.loads(path.read_text())
-        if (suffix := notes.get("suffix", ".mp3")) == ".mp3" or detector != "cbd":
-            labels[path.with_suffix(suffix)] = notes
+        labels[path.with_suffix(notes["suffix"])] = notes
+    if not labels:
+        raise SystemExit(
+            f"{work} has no examples of {name}; `python -m training prepare` makes them"
+        )
     examples = []
-    for path, features in zip(labels, _all_features(work, kind, detector, [*labels]), strict=True):
+    for path, features in zip(labels, _all_features(work, name, detector, [*labels]), strict=True):
+        if features is None:
+            continue
         notes = labels[path]
         beats, positions = np.array(notes.pop("beats")), np.array(notes.pop("positions"), int)
         silence = silence_level(features.rows)
@@ -89,7 +86,7 @@ def soundtrack_parts(work: Path, frames: int = 1536, most: int = 8) -> list[Exam
         step = max(frames, len(whole.rows) // most)
         for first in range(0, len(whole.rows) - frames, step):
             rows = whole.rows[first : first + frames]
-            features = Features(rows, whole.origin, frames / FRAME_RATE, ())
+            features = Features(whole.kind, rows, whole.origin, frames / FRAME_RATE, ())
             notes = {"source": source, "start": first / FRAME_RATE, "speed": 1.0, "delay": 0.0}
             parts.append(
                 Example(track, features, silence_level(rows), np.zeros(0), np.zeros(0, int), notes)

@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-
-from beatscale.tracking import confidence
-from beatscale.tracking.settings import Settings
-
-from .cases import Outcome
 
 THRESHOLDS = np.linspace(0, 1, 11).round(1)  # finer steps would fit the noise of so few files
 # The mean F that `auto` may lose to the best detector. Half of what is promised, since the
@@ -29,14 +24,6 @@ class Handover(NamedTuple):
     unsure_below: float
     beat_f: float  # of the two detectors together
     share: float  # of the files, which are handed over
-
-
-def outcomes(found: Sequence[Outcome], fit: Settings) -> Outcomes:
-    chances = [
-        0.0 if one.reading is None else confidence.chance(fit.confidence, one.reading.measures)
-        for one in found
-    ]
-    return Outcomes(np.array([one.scores[0] for one in found]), np.array(chances))
 
 
 def fit_handovers(found: Mapping[str, Outcomes]) -> dict[str, Handover]:

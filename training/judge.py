@@ -16,7 +16,7 @@ from beatscale.core.options import MAX_BPM, MIN_BPM
 from beatscale.tracking.fold import fold_excerpts
 from beatscale.tracking.level import JUDGE_SHAPES, SUBDIVISIONS, Judge
 
-from .dataset import Example
+from .example import Example
 from .scoring import true_tempo
 
 # Those whose levels are true; the soundtracks' are a model's.
@@ -41,7 +41,7 @@ def _table(examples: Sequence[Example]) -> tuple[np.ndarray, np.ndarray, np.ndar
         compete = (tempi > MIN_BPM / MARGIN) & (tempi < MAX_BPM * MARGIN) | (RATIOS == 1)
         known = example.notes.get("subdivision")
         parts = UNLABELLED if known is None else SUBDIVISIONS.index(known or None)
-        folded = fold_excerpts(features.rows, features.origin, example.beats, RATIOS.tolist(), 1)
+        folded = fold_excerpts(features, example.beats, RATIOS.tolist(), 1)
         copies = RECORDING_WEIGHT if known is None else 1
         rows += [(measures, compete, parts) for measures in folded] * copies
     measures, competing, classes = map(np.array, zip(*rows, strict=True))

@@ -20,7 +20,7 @@ from beatscale.tracking.reading import find_beats
 from beatscale.tracking.settings import Settings
 from beatscale.tracking.strength import Strength, measure_strength, probability
 
-from .dataset import Example
+from .example import Example
 
 SURE_BEATS = 0.35  # mean probability at the beats
 SURE_BARS = 0.6  # mean log-odds by which downbeats stand out

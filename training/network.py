@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 
 import torch
 from torch import Tensor, nn
@@ -11,7 +12,7 @@ from torch.nn import functional
 from beatscale.network.graph import FRAMES, HARMONY, Graph, LayerShape
 from beatscale.network.store import read_weights
 
-from .store import write_weights
+from .store import in_bytes, write_network
 
 # Of the first weights. A block starts near the identity, and an output near its bias.
 BLOCK_GAIN, OUTPUT_GAIN = 0.4, 0.1
@@ -55,11 +56,16 @@ class Network(nn.Module):  # type: ignore[misc]
         layer: Convolution = self.layers[self.graph.outputs[0]]
         return layer
 
+    @property
+    def device(self) -> torch.device:
+        return self.head.bias.device
+
     def _drop(self, x: Tensor) -> Tensor:
         """Whole channels at a time: neighbouring frames would give a single one away."""
         if not (self.training and self.dropout):
             return x
-        return x * ((torch.rand(len(x), 1, x.shape[2]) > self.dropout) / (1 - self.dropout))
+        kept = torch.rand(len(x), 1, x.shape[2]) > self.dropout
+        return x * (kept.to(x.device) / (1 - self.dropout))
 
     def forward(self, frames: Tensor, harmony: Tensor) -> list[Tensor]:
         """From the two inputs to the graph's outputs, all [batch, time, channel]."""
@@ -73,9 +79,13 @@ class Network(nn.Module):  # type: ignore[misc]
             values[shape.name] = torch.relu(x) if shape.rectify else x
         return [values[name] for name in self.graph.outputs]
 
-    def export(self, path: str | os.PathLike[str], provenance: dict[str, str]) -> None:
+    def export(self, path: Path, provenance: dict[str, str]) -> None:
+        """A live network is stored in bytes, at which it scores the same."""
         shapes, state = self.graph.weight_shapes(), self.layers.state_dict()
-        write_weights(path, {k: state[k].numpy().reshape(shapes[k]) for k in shapes}, provenance)
+        arrays = {name: state[name].cpu().numpy().reshape(shapes[name]) for name in shapes}
+        write_network(
+            path, self.graph, in_bytes(arrays) if self.graph.causal else arrays, provenance
+        )
 
     def load(self, path: str | os.PathLike[str]) -> None:
         stored, state = read_weights(path, self.graph.weight_shapes()), self.layers.state_dict()

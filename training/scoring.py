@@ -17,11 +17,12 @@ from beatscale.tracking.reading import find_beats
 from beatscale.tracking.settings import Settings
 from beatscale.tracking.strength import Strength
 
-from .dataset import Example
+from .example import Example
 
 MEASURES = ("F", "CMLt", "AMLt", "downbeat F")
 SMALLEST_GAIN = 0.004  # in the mean of F, CMLt and AMLt, for which a default is given up
 F_WINDOW, CONTINUITY = 0.07, 0.175  # mir_eval's: seconds, and a share of the interval
+TRIMMED = 5.0  # seconds at the start that mir_eval's `trim_beats` leaves out
 TEMPO_TOLERANCE = 0.04  # the usual one, as a share of the true tempo
 
 Fit = TypeVar("Fit", Settings, PulseSettings)
@@ -51,7 +52,13 @@ def annotated(example: Example, beats: np.ndarray) -> np.ndarray:
 
 
 def score(example: Example, beats: np.ndarray, positions: np.ndarray) -> np.ndarray:
-    """Over the annotated span. The clips are too short to lose five seconds to `trim_beats`."""
+    """After `trim_beats` where the set asks for it, as published figures are. Others are too short
+    to lose five seconds, and are scored over the annotated span."""
+    if example.notes.get("trimmed"):
+        kept, found = example.beats >= TRIMMED, beats >= TRIMMED
+        return score_beats(
+            example.beats[kept], example.positions[kept], beats[found], positions[found]
+        )
     inside = annotated(example, beats)
     return score_beats(example.beats, example.positions, beats[inside], positions[inside])
 

@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from beatscale.network import store
+from beatscale.network.graph import Graph
 
 
 def write_weights(
     path: str | os.PathLike[str], arrays: Mapping[str, np.ndarray], provenance: Mapping[str, str]
 ) -> None:
-    header: dict[str, object] = {store.PROVENANCE: dict(provenance)}
+    header: dict[str, object] = {store.METADATA: dict(provenance)}
     data = b""
     for name, values in arrays.items():
         in_bytes = values.dtype == store.BYTE_DTYPE
@@ -42,17 +43,17 @@ def in_bytes(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     return packed
 
 
-def _stored(name: str) -> dict[str, Any]:
-    path = Path(store.settings_path(name))
+def write_network(
+    path: Path, graph: Graph, arrays: Mapping[str, np.ndarray], provenance: Mapping[str, str]
+) -> None:
+    stored_graph = json.dumps(graph.to_dict(), separators=(",", ":"))
+    write_weights(path, arrays, {**provenance, store.GRAPH: stored_graph})
+
+
+def read_json(path: Path) -> dict[str, Any]:
     return dict(json.loads(path.read_text())) if path.exists() else {}
 
 
-def write_settings(name: str, settings: Mapping[str, object]) -> None:
-    """Replace the given keys of an installed network's settings, and keep the others."""
-    text = json.dumps({**_stored(name), **settings}, indent=2)
-    Path(store.settings_path(name)).write_text(text + "\n")
-
-
-def write_scores(name: str, scores: Mapping[str, object]) -> None:
-    """Likewise for its validation scores."""
-    write_settings(name, {store.VALIDATION: {**_stored(name).get(store.VALIDATION, {}), **scores}})
+def update_json(path: Path, changes: Mapping[str, object]) -> None:
+    """Replace the given keys, and keep the others."""
+    path.write_text(json.dumps({**read_json(path), **changes}, indent=2) + "\n")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ..codecs.audio import Audio
 from ..core.arrays import Doubles, Floats
@@ -28,29 +28,8 @@ class Cost(NamedTuple):
     memory_per_second: float
 
 
-class Detector(Protocol):
-    """A detector as the probe and the public functions see it."""
-
-    @property
-    def name(self) -> str: ...
-    @property
-    def reads(self) -> Input[object]: ...
-    @property
-    def cost(self) -> Cost: ...
-    @property
-    def finds_bars(self) -> bool: ...
-
-    def detect(self, audio: Audio, options: Options) -> Result: ...
-
-    def beat_strength(self, audio: Audio, options: Options) -> tuple[Doubles, Floats]:
-        """Times within the options' window, and at each a value from 0 to 1."""
-
-    def find_bars(self, audio: Audio, beats: Doubles, options: Options) -> Result:
-        """For a caller's beats. Only where `finds_bars` is true."""
-
-
-class Pipeline(Generic[S, F]):
-    """A `Detector` made of its stages. All but the first get the features and the name."""
+class Detector:
+    """A detector made of its stages. All but the first get the features and the name."""
 
     def __init__(
         self,
@@ -62,11 +41,14 @@ class Pipeline(Generic[S, F]):
         strength: Callable[[F, str], tuple[Doubles, Floats]],
         bars: Callable[[F, str, Doubles, Options], Result] | None = None,
     ) -> None:
-        self.name, self.reads, self.cost, self.finds_bars = name, reads, cost, bars is not None
-        self._features, self._analyse = features, analyse
-        self._strength, self._bars = strength, bars
+        self.name, self.cost, self.finds_bars = name, cost, bars is not None
+        self.reads: Input[object] = reads
+        self._features: Callable[..., Any] = features
+        self._analyse: Callable[..., Result] = analyse
+        self._strength: Callable[..., tuple[Doubles, Floats]] = strength
+        self._bars: Callable[..., Result] | None = bars
 
-    def features(self, audio: Audio, options: Options) -> F:
+    def features(self, audio: Audio, options: Options) -> Any:
         return self._features(self.reads.open(audio, self.name), options.start, options.stop)
 
     def detect(self, audio: Audio, options: Options) -> Result:
@@ -81,12 +63,14 @@ class Pipeline(Generic[S, F]):
         )
 
     def beat_strength(self, audio: Audio, options: Options) -> tuple[Doubles, Floats]:
+        """Times within the options' window, and at each a value from 0 to 1."""
         features = self.features(audio, options)
         times, values = self._strength(features, self.name)
         inside = (times >= options.start) & (times < min(options.stop, features.duration))
         return times[inside], values[inside]
 
     def find_bars(self, audio: Audio, beats: Doubles, options: Options) -> Result:
+        """For a caller's beats. Only where `finds_bars` is true."""
         if self._bars is None:
             raise ValueError(f"{self.name} finds no bars")
         return self._bars(self.features(audio, options), self.name, beats, options)

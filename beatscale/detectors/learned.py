@@ -4,27 +4,25 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from ..codecs.audio import Audio
 from ..core.arrays import Doubles, Floats
 from ..core.grid import FRAME_RATE
 from ..core.options import Options
 from ..features.rows import Features
-from ..network import model
 from ..result import Result
-from ..tracking import confidence, settings
+from ..tracking import confidence
 from ..tracking.assembly import assemble, plain_beats
 from ..tracking.bars import Bars
 from ..tracking.grid import Beats
-from ..tracking.level import load_judge
 from ..tracking.loop import may_be_loop, read_loop, repeated
 from ..tracking.reading import Reading, read_given_beats, read_music
 from ..tracking.strength import Strength, measure_strength, probability
-from .detector import Cost, Detector, Pipeline
+from .detector import Cost, Detector
 from .inputs import Input
+from .model import Model, installed
 
 S = TypeVar("S")
 
@@ -38,18 +36,16 @@ def _keep_memory_between_calls() -> None:
     np.empty(_KEPT_BYTES, np.uint8)
 
 
-def find_strength(features: Features, detector: str) -> Strength:
+def find_strength(features: Features, model: Model) -> Strength:
     _keep_memory_between_calls()
-    return measure_strength(features, model.load(detector))
+    return measure_strength(features, model.network)
 
 
-def describe(
-    features: Features, detector: str, reading: Reading | None, options: Options
-) -> Result:
+def describe(features: Features, model: Model, reading: Reading | None, options: Options) -> Result:
     """Add the confidences."""
     if reading is None:
-        return assemble(features, detector, options, Beats(np.zeros(0), None), 0.0)
-    fit, found, placed = settings.load(detector), reading.bars, None
+        return assemble(features, model.detector, options, Beats(np.zeros(0), None), 0.0)
+    fit, found, placed = model.settings, reading.bars, None
     if found is not None:
         measures = reading.bar_measures(found)
         placed = Bars(found.meter, found.positions, confidence.chance(fit.bar_confidence, measures))
@@ -57,7 +53,7 @@ def describe(
     any_level = confidence.chance(fit.tempo_confidence, reading.measures)
     return assemble(
         features,
-        detector,
+        model.detector,
         options,
         reading.beats,
         chance,
@@ -68,42 +64,45 @@ def describe(
     )
 
 
-def analyse(features: Features, detector: str, options: Options) -> Result:
-    fit, judge, reading = settings.load(detector), load_judge(detector), None
+def analyse(features: Features, model: Model, options: Options) -> Result:
+    fit, judge, reading = model.settings, model.judge, None
     if may_be_loop(features, options):
         played = repeated(features)
-        heard = find_strength(played, detector)
+        heard = find_strength(played, model)
         reading = read_loop(heard, played.duration, features.duration, options, fit, judge)
     if reading is None:
-        reading = read_music(
-            find_strength(features, detector), features.duration, options, fit, judge
-        )
-    return describe(features, detector, reading, options)
+        reading = read_music(find_strength(features, model), features.duration, options, fit, judge)
+    return describe(features, model, reading, options)
 
 
-def bars(features: Features, detector: str, beats: Doubles, options: Options) -> Result:
-    heard, given = find_strength(features, detector), plain_beats(beats)
+def bars(features: Features, model: Model, beats: Doubles, options: Options) -> Result:
+    heard, given = find_strength(features, model), plain_beats(beats)
     if given.grid is None:
-        return assemble(features, detector, options, given, 0.0)
-    fit, judge = settings.load(detector), load_judge(detector)
+        return assemble(features, model.detector, options, given, 0.0)
+    fit, judge = model.settings, model.judge
     reading = read_given_beats(heard, given.times, given.grid, options, fit, judge)
-    return describe(features, detector, reading, options)
+    return describe(features, model, reading, options)
 
 
-def strength(features: Features, detector: str) -> tuple[Doubles, Floats]:
-    heard = find_strength(features, detector)
+def strength(features: Features, model: Model) -> tuple[Doubles, Floats]:
+    heard = find_strength(features, model)
     times = heard.origin + np.arange(len(heard.logits)) / FRAME_RATE
     return times, probability(heard.logits[:, 0]) * heard.audible
 
 
-class Learned(Detector, Protocol):
-    """A detector with a network, whose weights are stored under its name."""
+class LearnedDetector(Detector):
+    """A detector with a model, which is installed under its name and loaded on first use."""
 
-    def features(self, audio: Audio, options: Options) -> Features: ...
-
-
-class LearnedPipeline(Pipeline[S, Features]):
     def __init__(
         self, name: str, reads: Input[S], cost: Cost, rows: Callable[[S, float, float], Features]
     ) -> None:
-        super().__init__(name, reads, cost, rows, analyse, strength, bars)
+        super().__init__(
+            name,
+            reads,
+            cost,
+            rows,
+            lambda features, _, options: analyse(features, installed(name), options),
+            lambda features, _: strength(features, installed(name)),
+            lambda features, _, beats, options: bars(features, installed(name), beats, options),
+        )
+        self.rows: Callable[..., Features] = rows

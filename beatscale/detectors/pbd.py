@@ -3,6 +3,6 @@
 from ..features.spectrum import pcm_rows
 from .detector import Cost
 from .inputs import PCM
-from .learned import LearnedPipeline
+from .learned import LearnedDetector
 
-PBD = LearnedPipeline("pbd", PCM, Cost(150, 6, 740, 16, 24e6, 17e3), pcm_rows)
+PBD = LearnedDetector("pbd", PCM, Cost(150, 6, 740, 16, 24e6, 17e3), pcm_rows)

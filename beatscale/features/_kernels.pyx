@@ -1,4 +1,4 @@
-# csrc: features/*.c codecs/mp3/standard.c
+# csrc: features/side.c features/bands.c codecs/mp3/standard.c
 """Feature kernels. The caller owns every output; see csrc/features."""
 
 from libc.stdint cimport uint8_t

@@ -8,9 +8,16 @@ from libc.string cimport memcpy, memmove
 
 
 cdef extern from "features/inputs/inputs.h" nogil:
-    enum: BS_GROUP, BS_SIDE_ROW, BS_BAND_ROW
+    enum: BS_GROUP, BS_BAND_ROW
+
+    ctypedef enum bs_layout:
+        pass
+
+    int bs_row_width(bs_layout layout)
 
     cpdef enum:
+        SIDE_LAYOUT "BS_SIDE_LAYOUT"
+        BAND_LAYOUT "BS_BAND_LAYOUT"
         SIDE_INPUTS "BS_SIDE_INPUTS"
         BAND_INPUTS "BS_BAND_INPUTS"
         HARMONY_INPUTS "BS_HARMONY_INPUTS"
@@ -57,34 +64,37 @@ cdef class Inputs:
         return frames / np.float32(unit), harmony / np.float32(unit)
 
 
-cdef int choose_inputs(Inputs inputs, Py_ssize_t row_size) except -1:
-    if row_size == BS_SIDE_ROW:
-        inputs.frame_inputs = SIDE_INPUTS
-    elif row_size == BS_BAND_ROW:
-        inputs.frame_inputs, inputs.harmony_inputs = BAND_INPUTS, HARMONY_INPUTS
-    else:
-        raise ValueError(f"no features have rows of {row_size} bytes")
-    return 0
-
-
-cdef class BlockInputs(Inputs):
-    cdef bs_block block
+cdef class RowInputs(Inputs):
+    cdef bint has_bands
+    cdef int width
     cdef bs_side_state side
     cdef bs_band_state bands
+
+    def __cinit__(self, kind, *_):
+        cdef int layout = kind.layout
+        self.has_bands, self.width = layout == BAND_LAYOUT, bs_row_width(<bs_layout>layout)
+        self.frame_inputs = BAND_INPUTS if self.has_bands else SIDE_INPUTS
+        self.harmony_inputs = HARMONY_INPUTS if self.has_bands else 0
+
+
+cdef class BlockInputs(RowInputs):
+    cdef bs_block block
     cdef const uint8_t[:, ::1] rows
     cdef float[::1] floors
 
-    def __cinit__(self, const uint8_t[:, ::1] rows, int silence, Py_ssize_t first, int length):
-        choose_inputs(self, rows.shape[1])
+    def __cinit__(self, kind, const uint8_t[:, ::1] rows, int silence, Py_ssize_t first,
+                  int length):
+        if rows.shape[1] != self.width:
+            raise ValueError(f"rows of {kind.name} have {self.width} bytes, not {rows.shape[1]}")
         if length < 0 or length % BS_GROUP:
             raise ValueError("a block is a whole number of groups")
         self.rows, self.groups = rows, length // BS_GROUP
-        self.floors = np.empty(length if self.harmony_inputs else 0, np.float32)
+        self.floors = np.empty(length if self.has_bands else 0, np.float32)
         self.block = bs_block(&rows[0, 0], rows.shape[0], first, length, silence, &self.floors[0])
 
     cdef void take(self, bint avx2, int groups, float unit, int16_t *frames,
                    int16_t *harmony) noexcept nogil:
-        if not self.harmony_inputs:
+        if not self.has_bands:
             bs_block_side_inputs(avx2, &self.side, &self.block, groups, unit, frames)
         else:
             if self.groups * BS_GROUP == self.block.length:
@@ -93,18 +103,15 @@ cdef class BlockInputs(Inputs):
         self.groups -= groups
 
 
-cdef class RecentInputs(Inputs):
-    cdef bs_side_state side
-    cdef bs_band_state bands
+cdef class RecentInputs(RowInputs):
     cdef uint8_t[:, ::1] queue  # the rows that are on the grid, and not yet taken
     cdef Py_ssize_t taken, queued
     cdef uint8_t last[BS_BAND_ROW]  # the last granule's features
     cdef double ahead  # frames from the last granule to the next frame of the grid
     cdef bint started
 
-    def __cinit__(self, int row_size, int most_groups):
-        choose_inputs(self, row_size)
-        self.queue = np.empty(((most_groups + 1) * BS_GROUP, row_size), np.uint8)
+    def __cinit__(self, kind, int most_groups):
+        self.queue = np.empty(((most_groups + 1) * BS_GROUP, self.width), np.uint8)
 
     def add(self, const uint8_t[:, ::1] granules, double spacing, bint stepped=False):
         cdef Py_ssize_t i, k, size = self.queue.shape[1], waiting = self.queued - self.taken
@@ -137,7 +144,7 @@ cdef class RecentInputs(Inputs):
     cdef void take(self, bint avx2, int groups, float unit, int16_t *frames,
                    int16_t *harmony) noexcept nogil:
         cdef const uint8_t *rows = &self.queue[self.taken, 0]
-        if self.harmony_inputs:
+        if self.has_bands:
             bs_recent_band_inputs(avx2, &self.bands, rows, groups, unit, frames, harmony)
         else:
             bs_recent_side_inputs(avx2, &self.side, rows, groups, unit, frames)

@@ -1,6 +1,6 @@
 """Rows of features on one grid of frames, whatever the sample rate.
 
-A row's last byte is its level, in steps of 0.75 dB. The layouts are in csrc/features.
+A row's last byte is its level, in steps of 0.75 dB. The layouts are in csrc/features/rows.h.
 """
 
 from __future__ import annotations
@@ -12,15 +12,15 @@ import numpy as np
 
 from ..core.arrays import Bytes
 from ..core.grid import FRAME_RATE
-from ._kernels import BAND_ROW, SIDE_ROW, interpolate_rows, loud_level
+from ._kernels import interpolate_rows, loud_level
 from .inputs import AUDIBLE_RANGE
-
-__all__ = ["BAND_ROW", "SIDE_ROW", "Features", "RowGrid", "silence_level"]
+from .kinds import Kind
 
 _LOUD_SHARE = 0.02  # of the rows that set the loud level: a few clicks or a single crash do not
 
 
 class Features(NamedTuple):
+    kind: Kind
     rows: Bytes  # [frame, feature]
     origin: float  # seconds at frame 0
     duration: float  # of the whole source
@@ -35,9 +35,9 @@ def silence_level(rows: Bytes) -> int:
 class RowGrid:
     """Collects rows. The first one's time becomes the grid's origin."""
 
-    def __init__(self, width: int) -> None:
-        self.origin, self.count = 0.0, 0
-        self._rows = np.empty((0, width), np.uint8)
+    def __init__(self, kind: Kind) -> None:
+        self.kind, self.origin, self.count = kind, 0.0, 0
+        self._rows = np.empty((0, kind.width), np.uint8)
         self._last = self._rows
 
     def reserve(self, count: int) -> Bytes:
@@ -73,4 +73,4 @@ class RowGrid:
         self._last = rows[-1:].copy()
 
     def finish(self, duration: float, warnings: list[str]) -> Features:
-        return Features(self._rows[: self.count], self.origin, duration, tuple(warnings))
+        return Features(self.kind, self._rows[: self.count], self.origin, duration, tuple(warnings))

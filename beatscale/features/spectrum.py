@@ -13,7 +13,8 @@ from ..media.pcm import Decoder
 from ._spectrum import TAPS_PER_PHASE, FftBands, SpectrumState
 from .bands import TOP_HERTZ
 from .decimation import low_pass, nearest_factor
-from .rows import BAND_ROW, Features, RowGrid
+from .kinds import SPECTRUM
+from .rows import Features, RowGrid
 
 _ONSET_RATE, _ONSET_WINDOW = 22050, 1024 / 22050  # Hz, and seconds
 _PITCH_RATE, _PITCH_WINDOW = 22050 / 4, 4096 / 22050
@@ -57,7 +58,7 @@ class Spectrum:
 
     def push(self, samples: Floats) -> Bytes:
         """Take more [sample, 2]; returns the rows of the groups whose windows are now whole."""
-        rows = np.empty((self._state.count_for(len(samples)), BAND_ROW), np.uint8)
+        rows = np.empty((self._state.count_for(len(samples)), SPECTRUM.width), np.uint8)
         self._state.push(cpu.avx2, samples, rows)
         self._samples += len(samples)
         self._rows += len(rows)
@@ -71,7 +72,7 @@ class Spectrum:
 
 
 def pcm_rows(decoder: Decoder, start: float, stop: float) -> Features:
-    grid, spectrum = RowGrid(BAND_ROW), None
+    grid, spectrum = RowGrid(SPECTRUM), None
 
     def keep(rows: Bytes) -> None:
         grid.reserve(len(rows))[:] = rows

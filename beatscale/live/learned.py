@@ -13,10 +13,10 @@ from ..codecs.mp3.walk import Block
 from ..core.arrays import Bytes
 from ..core.grid import FRAME_RATE, GROUP
 from ..features.bands import TOP_HERTZ, band_levels
-from ..features.rows import BAND_ROW, SIDE_ROW
+from ..features.kinds import SIDE
 from ..features.side import SideRows
 from ..network import causal
-from ..network.shapes import tempo_class
+from ..network.heads import tempo_class
 from ..network.store import read_settings
 from ._pulse import LONGEST, SHORTEST, Pulse
 from .beat import LATEST, Beat
@@ -53,11 +53,10 @@ def lead(wait: float) -> float:
 
 class LearnedFollower:
     def __init__(self, detector: str) -> None:
-        is_side = detector == "cbd"
+        self._listener = causal.Listener(causal.load(detector), MAX_GROUPS)
+        is_side = self._listener.kind is SIDE
         self.depth, self.limit = fields.SIDE_INFO if is_side else fields.ENERGIES, TOP_HERTZ
         self._side_rows = SideRows() if is_side else None
-        row_size = SIDE_ROW if is_side else BAND_ROW
-        self._listener = causal.Listener(causal.load(detector), row_size, MAX_GROUPS)
         self._pulse = make_pulse(PulseSettings(**read_settings(causal.stored_name(detector))))
         self._origin: float | None = None
 

@@ -46,8 +46,6 @@ cpdef enum:
     HARMONY_BUFFER = 1
 
 cdef enum:
-    MAX_LAYERS = 32
-    MAX_BUFFERS = MAX_LAYERS + 2
     # Groups that go through the first layers at once: their inputs and weights then fit in the
     # fastest cache. It is a multiple of the kernel's tiles.
     TILE_GROUPS = 24
@@ -70,6 +68,12 @@ cdef int require(bint condition) except -1:
     if not condition:
         raise ValueError("the arrays' shapes do not fit")
     return 0
+
+
+cdef void *allocate(list owner, Py_ssize_t size) except NULL:
+    """`size` bytes, which last as long as `owner`."""
+    owner.append(bytearray(size + 1))
+    return <char *>owner[len(owner) - 1]
 
 
 cdef class Layer:
@@ -98,20 +102,22 @@ cdef class Layer:
 
 
 cdef class Plan:
-    cdef Step steps[MAX_LAYERS]
-    cdef Buffer buffers[MAX_BUFFERS]
+    cdef Step *steps
+    cdef Buffer *buffers
     cdef int step_count, buffer_count, tiled_steps
     cdef float unit
     cdef bint causal
-    cdef list layers
+    cdef list kept  # the layers and the memory that the pointers point into
 
     def __cinit__(self, steps, buffers, int tiled_steps, float unit, bint causal):
         cdef Layer layer
         cdef Step step
         cdef Buffer source, target
-        require(0 <= tiled_steps <= len(steps) <= MAX_LAYERS and 2 <= len(buffers) <= MAX_BUFFERS)
+        require(0 <= tiled_steps <= len(steps) and len(buffers) >= 2)
         self.step_count, self.buffer_count, self.tiled_steps = len(steps), len(buffers), tiled_steps
-        self.unit, self.causal, self.layers = unit, causal, []
+        self.unit, self.causal, self.kept = unit, causal, []
+        self.steps = <Step *>allocate(self.kept, len(steps) * sizeof(Step))
+        self.buffers = <Buffer *>allocate(self.kept, len(buffers) * sizeof(Buffer))
         for i, (size, margin, tiled) in enumerate(buffers):
             require(size >= 0 and margin >= 0)
             self.buffers[i] = Buffer(size, margin, tiled)
@@ -125,32 +131,34 @@ cdef class Plan:
             require(step.layer.outputs * BS_GROUP == target.size * step.frames)
             require(not step.reach if i < tiled_steps else not (source.tiled or target.tiled))
             self.steps[i] = step
-            self.layers.append(layer)  # which keeps its weights alive
+            self.kept.append(layer)
 
 
 cdef class Workspace:
     cdef Plan plan
     cdef Py_ssize_t most_groups
     cdef int16_t[::1] memory
-    cdef int16_t *places[MAX_BUFFERS]
+    cdef int16_t **places
+    cdef list kept  # the memory of `places`
     cdef Py_ssize_t groups  # of the last run
 
     def __cinit__(self, Plan plan not None, Py_ssize_t most_groups):
-        cdef Py_ssize_t starts[MAX_BUFFERS]
         cdef Py_ssize_t i, size = 0
         cdef Buffer buffer
         cdef int16_t *aligned
         require(most_groups >= 0)
-        self.plan, self.most_groups = plan, most_groups
+        self.plan, self.most_groups, self.kept, starts = plan, most_groups, [], []
+        self.places = <int16_t **>allocate(self.kept, plan.buffer_count * sizeof(int16_t *))
         for i in range(plan.buffer_count):
             buffer = plan.buffers[i]
-            starts[i] = size = (size + buffer.margin + LINE - 1) // LINE * LINE
+            size = (size + buffer.margin + LINE - 1) // LINE * LINE
+            starts.append(size)
             size += buffer.size * (TILE_GROUPS if buffer.tiled else most_groups)
             size += 0 if plan.causal else buffer.margin
         self.memory = np.empty(size + LINE, np.int16)  # one block, which malloc keeps for the next
         aligned = &self.memory[-(<uintptr_t>&self.memory[0] // 2) % LINE]
         for i in range(plan.buffer_count):
-            self.places[i] = aligned + starts[i]
+            self.places[i] = aligned + <Py_ssize_t>starts[i]
             memset(self.places[i] - plan.buffers[i].margin, 0, 2 * plan.buffers[i].margin)
 
     cdef int16_t *place(self, int buffer, Py_ssize_t group) noexcept nogil:

@@ -1,10 +1,13 @@
-"""How a network is described. The runtime and training both work from this description."""
+"""How a network is described. The description is stored with the weights."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..core.grid import GROUP
+from ._runtime import CHANNEL_GROUP
+
+VERSION = 1  # of a graph as it is stored
 
 # The inputs, which a layer may name as its source.
 FRAMES, HARMONY = "frame inputs", "harmony inputs"
@@ -30,6 +33,7 @@ class LayerShape(NamedTuple):
 
 
 class Graph(NamedTuple):
+    kind: str  # the name of the kind of row that it hears
     layers: tuple[LayerShape, ...]  # in the order in which they run
     outputs: tuple[str, ...]  # the layers whose values are the result
     causal: bool  # a block's last tap is the present, and not its middle one
@@ -43,23 +47,44 @@ class Graph(NamedTuple):
             shapes[f"{layer.name}.bias"] = (layer.outputs,)
         return shapes
 
+    def layer(self, name: str) -> LayerShape:
+        return next(layer for layer in self.layers if layer.name == name)
 
-def entry(inputs: int, harmony: int, front: int, width: int) -> list[LayerShape]:
-    """A layer on each frame, and then one that joins a group's frames and its harmony inputs."""
-    joined = LayerShape("group", "front", GROUP * front, width)
-    first = LayerShape("front", FRAMES, inputs, front, frames=1)
-    if not harmony:
-        return [first, joined]
-    pitches = LayerShape("harmony", HARMONY, harmony, width, rectify=False)
-    return [first, pitches, joined._replace(adds_to=pitches.name)]
+    @property
+    def reach(self) -> int:
+        """Frames of input that the outputs depend on, on either side of their own or, if the graph
+        is causal, before them."""
+        reaches = {FRAMES: 0, HARMONY: 0}
+        for layer in self.layers:
+            own = reaches[layer.source] + layer.dilation * layer.frames * (1 + self.causal)
+            reaches[layer.name] = max(own, reaches[layer.adds_to or layer.source])
+        return max(reaches[name] for name in self.outputs)
 
+    def check(self, frame_inputs: int, harmony_inputs: int) -> None:
+        """Raises ValueError unless each layer fits the values that it takes."""
+        sizes = {FRAMES: GROUP * frame_inputs, HARMONY: harmony_inputs}  # values in a group
+        for layer in self.layers:
+            numbers = layer.inputs, layer.outputs, layer.frames, layer.dilation + 1
+            if layer.name in sizes or not all(type(n) is int and n > 0 for n in numbers):
+                raise ValueError(f"the layer {layer.name} is repeated or has an impossible size")
+            if layer.inputs % CHANNEL_GROUP or layer.outputs % CHANNEL_GROUP:
+                raise ValueError(f"{layer.name}'s channels are no multiple of {CHANNEL_GROUP}")
+            if layer.dilation and layer.inputs != layer.outputs:
+                raise ValueError(f"the block {layer.name} changes the number of channels")
+            for name, count in ((layer.source, layer.inputs), (layer.adds_to, layer.outputs)):
+                if name is not None and sizes.get(name, 0) * layer.frames != count * GROUP:
+                    raise ValueError(f"the layer {layer.name} does not fit {name}")
+            sizes[layer.name] = layer.outputs * GROUP // layer.frames
+        if not self.outputs or not sizes.keys() >= set(self.outputs):
+            raise ValueError("the outputs are not among the layers")
 
-def blocks(
-    name: str, source: str, width: int, dilations: tuple[int, ...], frames: int = GROUP
-) -> list[LayerShape]:
-    """A chain of blocks, numbered from 0."""
-    chain = []
-    for i, dilation in enumerate(dilations):
-        chain.append(LayerShape(f"{name}{i}", source, width, width, frames, dilation))
-        source = chain[-1].name
-    return chain
+    def to_dict(self) -> dict[str, Any]:
+        return {"version": VERSION, **self._asdict(), "layers": [x._asdict() for x in self.layers]}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Graph:
+        if stored["version"] != VERSION:
+            raise ValueError(f"it is of version {stored['version']}, and only {VERSION} is known")
+        layers = tuple(LayerShape(**layer) for layer in stored["layers"])
+        outputs = tuple(stored["outputs"])
+        return cls(stored["kind"], layers, outputs, stored["causal"], stored["unit"])

@@ -21,13 +21,14 @@ from ._runtime import (
     Plan,
 )
 from .graph import FRAMES, HARMONY, Graph, LayerShape
-from .store import read_weights
+from .store import read_network
 
 _INPUT_LIMIT, _SUM_LIMIT = 2**15, 2**31
 _WEIGHT_LIMIT = 2**15 - 2  # a paired layer's weights are sums of three rounded ones
 
 
 class Program(NamedTuple):
+    graph: Graph
     plan: Plan
     outputs: tuple[int, ...]  # the buffers that hold the graph's outputs
 
@@ -102,9 +103,8 @@ def _assign_buffers(graph: Graph, tiled: int) -> tuple[dict[str, int], list[tupl
     return homes, list(zip(sizes, margins, [end < tiled for end in ends], strict=True))
 
 
-def make_program(graph: Graph, path: str | os.PathLike[str]) -> Program:
-    """With the weights that are stored at `path`."""
-    weights = read_weights(path, graph.weight_shapes())
+def read_program(path: str | os.PathLike[str]) -> Program:
+    graph, weights = read_network(path)
     # The layers before the first block need no neighbours, so they run a tile at a time.
     tiled = next(i for i, layer in enumerate(graph.layers) if layer.dilation)
     homes, buffers = _assign_buffers(graph, tiled)
@@ -114,4 +114,4 @@ def make_program(graph: Graph, path: str | os.PathLike[str]) -> Program:
         layer = make_layer(shape, *own, graph.unit, graph.causal)
         steps.append((layer, homes[shape.source], homes[shape.name], shape.frames))
     plan = Plan(steps, buffers, tiled, graph.unit, graph.causal)
-    return Program(plan, tuple(homes[name] for name in graph.outputs))
+    return Program(graph, plan, tuple(homes[name] for name in graph.outputs))

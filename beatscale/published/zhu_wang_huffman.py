@@ -5,7 +5,7 @@ It is their compressed-domain detector of 2008 with a shorter threshold, from 70
 
 from ..core.arrays import Ints
 from ..core.options import Options
-from ..detectors.detector import Cost, Pipeline
+from ..detectors.detector import Cost, Detector
 from ..detectors.inputs import SIDE_INFORMATION
 from ..result import Result
 from ..tracking.assembly import assemble, plain_beats
@@ -29,7 +29,7 @@ def analyse(series: Series, name: str, options: Options) -> Result:
     return assemble(series, name, options, plain_beats(beats), share)
 
 
-METHOD = Pipeline(
+METHOD = Detector(
     "cbd-huffman",
     SIDE_INFORMATION,
     Cost(100, 0.5, 26, 0, 4e6, 4e3),

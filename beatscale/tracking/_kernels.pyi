@@ -13,7 +13,6 @@ _Onsets: TypeAlias = tuple[Doubles, Floats, Ints, Floats | None]
 _Path: TypeAlias = tuple[Ints, Ints, float]
 _Grid: TypeAlias = tuple[Ints, Doubles, Doubles]
 
-ONSET_BANDS: int  # at the start of a row of bands
 FOLD_MEASURES: int
 JUDGE_HIDDEN: int
 LAPSE_BLOCK: int  # the table of edges is a multiple of this wide
@@ -74,12 +73,13 @@ def carry_grid(
     times: Doubles, marks: Doubles, grid: _Grid, rules: _Rules
 ) -> tuple[Doubles, Doubles, _Grid]: ...
 def smooth_beats(times: Doubles, marks: Doubles, grid: _Grid, rules: _Rules) -> Doubles: ...
-def find_clicks(rows: Bytes, rules: _Rules) -> Ints:
+def find_clicks(rows: Bytes, layout: int, rules: _Rules) -> Ints:
     """The row at which each click is loudest; none for most music."""
 
 def fold_excerpts(
     avx2: bool,
     rows: Bytes,
+    layout: int,
     origin: float,
     frame_rate: float,
     times: Doubles,

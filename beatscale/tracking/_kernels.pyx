@@ -1,4 +1,4 @@
-# csrc: tracking/*.c
+# csrc: tracking/*.c features/envelopes.c
 """Calls into csrc/tracking; _kernels.pyi says what each does.
 
 Only the long calls release the GIL: to get it back from another thread takes longer than a short
@@ -14,7 +14,7 @@ from beatscale.tracking._stages cimport *
 include "_arrays.pxi"
 
 LAPSE_BLOCK, CHANGE_REACH = BS_LAPSE_BLOCK, BS_CHANGE_REACH
-ONSET_BANDS, FOLD_MEASURES, JUDGE_HIDDEN = BS_ONSET_BANDS, BS_FOLD_MEASURES, BS_JUDGE_HIDDEN
+FOLD_MEASURES, JUDGE_HIDDEN = BS_FOLD_MEASURES, BS_JUDGE_HIDDEN
 
 cdef enum:
     ONSETS_PER_RELEASE = 1 << 14  # an hour of music; Ctrl-C gets through between two releases
@@ -192,22 +192,21 @@ def smooth_beats(times, marks, grid, bs_smoothing_rules rules):
     return smoothed
 
 
-cdef bs_rows as_rows(rows) except *:
-    cdef Py_ssize_t count = len(rows), width = rows.shape[1]
-    require(width == BS_BAND_ROW or width == BS_SIDE_ROW)
-    return bs_rows(octets(rows, count * width), count, width)
+cdef bs_rows as_rows(rows, int layout) except *:
+    cdef Py_ssize_t count = len(rows)
+    return bs_rows(octets(rows, count * bs_row_width(<bs_layout>layout)), count, <bs_layout>layout)
 
 
-def find_clicks(rows, bs_click_rules rules):
-    cdef bs_rows c_rows = as_rows(rows)
+def find_clicks(rows, int layout, bs_click_rules rules):
+    cdef bs_rows c_rows = as_rows(rows, layout)
     require(rules.gap > 0 and rules.glance > 0)
     peaks = empty(c_rows.count // rules.gap + 1, "int64")
     return peaks[:bs_find_clicks(&c_rows, &rules, ints(peaks, len(peaks)))]
 
 
-def fold_excerpts(bint avx2, rows, double origin, double frame_rate, times, ratios,
+def fold_excerpts(bint avx2, rows, int layout, double origin, double frame_rate, times, ratios,
                   double middle_bpm, int most):
-    cdef bs_rows c_rows = as_rows(rows)
+    cdef bs_rows c_rows = as_rows(rows, layout)
     cdef int i, folded, levels = len(ratios)
     cdef Py_ssize_t count = len(times)
     require(count > 0 and most > 0 and frame_rate > 0)

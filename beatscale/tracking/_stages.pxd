@@ -185,13 +185,16 @@ cdef extern from "tracking/bars.h" nogil:
     ptrdiff_t bs_count_stumbles(const double *times, ptrdiff_t count, double share)
 
 
-cdef extern from "tracking/rows.h":
-    enum: BS_BAND_ROW, BS_SIDE_ROW, BS_ONSET_BANDS
+cdef extern from "features/rows.h":
+    ctypedef enum bs_layout:
+        pass
 
     ctypedef struct bs_rows:
         const uint8_t *rows
         ptrdiff_t count
-        int width
+        bs_layout layout
+
+    int bs_row_width(bs_layout layout)
 
 
 cdef extern from "tracking/fold.h" nogil:

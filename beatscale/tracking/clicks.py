@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..core.arrays import Bytes, Doubles, Ints
 from ..core.grid import FRAME_RATE
 from ..core.options import METERS, MIN_BPM
-from ..features.rows import BAND_ROW
+from ..features._kernels import ONSET_BANDS
 from ..network.model import LEAD
 from . import _kernels
 from .onsets import Onsets, given_onsets, strength_peaks
@@ -70,7 +70,7 @@ class Clicks(NamedTuple):
             heard.times[first + heard.weights[first:last].argmax()] if first < last else time
             for time, first, last in zip(times, firsts, stops, strict=True)
         ]
-        early = _EARLY if strength.rows.shape[1] == BAND_ROW else 0.0
+        early = _EARLY if strength.features.kind.has_bands else 0.0
         return given_onsets(np.sort(found) + early, np.ones(len(found)))
 
     def tempo_within(self, min_bpm: float, max_bpm: float) -> float | None:
@@ -100,7 +100,7 @@ def _sounds(rows: Bytes, peaks: Ints) -> Doubles:
     """[click, measure]: the levels of four bands at a time."""
     frames = rows[(peaks[:, None] + _CLICK_FRAMES).clip(0, len(rows) - 1)]
     # Energies add up to the same wherever in a granule the attack falls.
-    energies = np.exp2(frames[:, :, : _kernels.ONSET_BANDS] / 4).sum(axis=1)
+    energies = np.exp2(frames[:, :, :ONSET_BANDS] / 4).sum(axis=1)
     return np.asarray(4 * np.log2(energies.reshape(len(peaks), -1, 4).sum(axis=2)))
 
 
@@ -151,8 +151,8 @@ def _accents(sounds: Doubles, counts: Ints, bpm: float) -> tuple[Doubles | None,
 
 def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
     """None for anything but a metronome between the two times."""
-    has_bands = strength.rows.shape[1] == BAND_ROW
-    peaks = _kernels.find_clicks(strength.rows, _RULES if has_bands else _SIDE_RULES)
+    kind, rows = strength.features.kind, strength.features.rows
+    peaks = _kernels.find_clicks(rows, kind.layout, _RULES if kind.has_bands else _SIDE_RULES)
     if len(peaks) < _FEWEST:
         return None
     times = strength.origin + (peaks + LEAD) / FRAME_RATE
@@ -167,7 +167,7 @@ def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
         return None
     period = float(intervals[steady].mean())
     bpm = 60 / period
-    if not has_bands:
+    if not kind.has_bands:
         # Side information varies more with where in a granule a click falls than with its sound.
         if bpm < _SURELY_BEATS or (strength.peak_logits(times)[:, 0] > 0).mean() < _STEADY_SHARE:
             return Clicks(times, bpm, None, bpm < _SURELY_BEATS)
@@ -175,7 +175,7 @@ def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
         in_step = times[np.append(steady, False) | np.append(False, steady)]
         both = np.sort([*in_step, *strength_peaks(strength, start, stop, _HEARD).times])
         return Clicks(both[np.diff(both, prepend=-period) > period / 2], bpm, None, True)
-    sounds = _sounds(strength.rows, peaks)
+    sounds = _sounds(rows, peaks)
     if _is_drum_kit(sounds):
         return None
     sounds = np.maximum(sounds, sounds.max() - _SOUND_RANGE)

@@ -7,17 +7,14 @@ weighs its score, the network's tempo output, the inducer's choice and the tempo
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..core import cpu
 from ..core.arrays import Doubles, Floats
-from ..core.grid import FRAME_RATE
 from ..network import store
-from ..network.model import LEAD
-from ..network.shapes import FASTEST_CLASS, SLOWEST_CLASS
+from ..network.heads import FASTEST_CLASS, SLOWEST_CLASS
 from . import _kernels
 from ._kernels import FOLD_MEASURES, JUDGE_HIDDEN
 from .fold import MIDDLE_BPM, fold_excerpts
@@ -50,9 +47,9 @@ def judge_name(detector: str) -> str:
     return f"{detector}-level"
 
 
-@functools.cache
-def load_judge(detector: str) -> Judge:
-    return Judge(**store.read_weights(store.weights_path(judge_name(detector)), JUDGE_SHAPES))
+def read_judge(detector: str, folder: str) -> Judge:
+    path = store.weights_path(judge_name(detector), folder)
+    return Judge(**store.read_weights(path, JUDGE_SHAPES))
 
 
 def ratios_within(tempo: float, min_bpm: float, max_bpm: float) -> list[float]:
@@ -76,8 +73,7 @@ def hear_levels(
     logits = [_logit_at(classes, tempo * ratio) for ratio in ratios]
     least = max(logits) - _HOPELESS
     close = [r for r, logit in zip(ratios, logits, strict=True) if r == 1 or logit > least]
-    origin = strength.origin + LEAD / FRAME_RATE
-    folded = fold_excerpts(strength.rows, origin, beats, close, _EXCERPTS)
+    folded = fold_excerpts(strength.features, beats, close, _EXCERPTS)
     verdicts = dict(zip(close, _kernels.judge_levels(cpu.avx2, *judge, folded), strict=True))
     levels, worst = [], [min(verdict[0] for verdict in verdicts.values()), 0.0]
     for ratio, logit in zip(ratios, logits, strict=True):

@@ -44,7 +44,8 @@ def repeated(features: Features) -> Features:
     seconds = length * max(math.ceil(_PLAYED / length), _FEWEST_ROUNDS)
     times = np.arange(int(seconds * FRAME_RATE)) / FRAME_RATE % length
     frames = np.rint((times - features.origin) * FRAME_RATE).astype(np.int64)
-    return Features(features.rows[frames.clip(0, len(features.rows) - 1)], 0.0, seconds, ())
+    rows = features.rows[frames.clip(0, len(features.rows) - 1)]
+    return Features(features.kind, rows, 0.0, seconds, ())
 
 
 def _is_on_grid(onsets: Onsets, beats: Doubles, length: float, count: int) -> bool:

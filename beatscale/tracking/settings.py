@@ -6,10 +6,7 @@ docs/inducer.md says which.
 
 from __future__ import annotations
 
-import functools
 from typing import NamedTuple
-
-from ..network.store import read_settings
 
 
 class Settings(NamedTuple):
@@ -38,8 +35,3 @@ class Settings(NamedTuple):
     confidence: tuple[float, ...] = ()  # coefficients of the logistic models in confidence.py
     bar_confidence: tuple[float, ...] = ()
     tempo_confidence: tuple[float, ...] = ()  # that one of the levels has the right tempo
-
-
-@functools.cache
-def load(name: str) -> Settings:
-    return Settings(**read_settings(name))

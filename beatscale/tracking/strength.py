@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.arrays import Bytes, Doubles, Floats
+from ..core.arrays import Doubles, Floats
 from ..core.grid import FRAME_RATE
 from ..features.rows import Features, silence_level
 from ..network.model import LEAD, Network
@@ -26,7 +26,7 @@ class Strength(NamedTuple):
     tempo: Floats  # logits of [slot, tempo class]; a slot is TEMPO_FRAMES frames
     audible: NDArray[np.bool_]  # [frame]
     origin: float  # seconds at frame 0
-    rows: Bytes  # of the features
+    features: Features
 
     def peak_logits(self, times: Doubles) -> Floats:
         """The highest beat and downbeat logit near each time."""
@@ -36,9 +36,9 @@ class Strength(NamedTuple):
 
 def measure_strength(features: Features, network: Network) -> Strength:
     rows, silence = features.rows, silence_level(features.rows)
-    logits, tempo = network.run(rows, silence)
+    logits, tempo = network.run(features, silence)
     audible = _kernels.mark_audible(rows, silence, LEAD, _AHEAD_FRAMES, len(logits))
-    return Strength(logits, tempo, audible, features.origin - LEAD / FRAME_RATE, rows)
+    return Strength(logits, tempo, audible, features.origin - LEAD / FRAME_RATE, features)
 
 
 def probability(logits: Floats) -> Floats:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Doubles, Floats
-from ..network.shapes import tempo_class
+from ..network.heads import tempo_class
 from . import _kernels
 from .graph import Path, make_costs
 from .onsets import SLOT_SECONDS, Onsets

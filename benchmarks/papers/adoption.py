@@ -9,16 +9,18 @@ import numpy as np
 import beatscale
 from beatscale.core.grid import FRAME_RATE
 from beatscale.detectors import learned as pipeline
+from beatscale.detectors.model import installed
 from beatscale.published.davies_plumbley_2006 import method as davies
 from beatscale.published.davies_plumbley_2006.downbeats import spectral_differences
 from beatscale.published.zhu_wang_2008 import tbd as tbd_2008
 from beatscale.published.zhu_wang_2008.chords import chord_changes
 from beatscale.published.zhu_wang_2008.stages import BANDS
-from beatscale.tracking import settings
 from beatscale.tracking.strength import Strength
 from training import scoring
-from training.data.sources import is_validation, read_beats
-from training.dataset import Example, read_features
+from training.data.sources import read_beats
+from training.dataset import read_features
+from training.example import Example
+from training.sets.annotated import is_validation
 
 from .. import common
 
@@ -50,10 +52,10 @@ def _feature(
 
 
 def _scores(clip: Path, detector: str, method: str, output: int) -> list[float]:
-    mp3, fit = common.encoded(clip), settings.load(detector)
+    mp3, fit = common.encoded(clip), installed(detector).settings
     features = read_features(mp3, detector)
     example = Example(mp3, features, 0, *read_beats(clip.with_suffix(".beats")), {})
-    heard: Strength = pipeline.find_strength(features, detector)
+    heard: Strength = pipeline.find_strength(features, installed(detector))
     times = heard.origin + np.arange(len(heard.logits)) / FRAME_RATE
     feature = _feature(mp3, method, output, scoring.track(example, heard, fit)[0], times)
     scores = []

@@ -1,8 +1,4 @@
-/* Band levels: one row of bytes per granule or FFT frame, in steps of 0.75 dB.
- *
- * A row holds 64 onset bands (38 Hz wide up to 700 Hz, then about a semitone, up to 11 kHz), 60
- * semitone bands from C2, three bytes of padding, and the level of the loudest onset band.
- */
+/* Band rows, as in rows.h, from MDCT lines: one for each granule. */
 #ifndef BS_BANDS_H
 #define BS_BANDS_H
 
@@ -11,8 +7,9 @@
 #include <stdint.h>
 
 #include "core/grid.h"
+#include "rows.h"
 
-enum { BS_ONSET_BANDS = 64, BS_SEMITONES = 60, BS_BAND_ROW = 128, BS_MAX_BINS = 1024 };
+enum { BS_MAX_BINS = 1024 };
 enum { BS_TOP_HERTZ = 11025 }; /* of the highest band: any file at 22.05 kHz or more has it */
 
 typedef struct {

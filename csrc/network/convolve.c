@@ -6,11 +6,12 @@
 /* A tile is a few times by TILE_CHANNELS outputs, whose sums stay in registers. */
 enum { TILE_CHANNELS = 2 * BS_CHANNEL_GROUP, MAX_TILE_TIMES = 6, MAX_TILE_VECTORS = 4 };
 enum { PAIRED_TAPS = 4 };
-/* Pairs whose terms are made at once. They and a tile's weights take 20 kB of the fastest cache. */
-enum { BATCH = 4 * MAX_TILE_TIMES };
+/* The terms of BATCH pairs are made at once, and stored in slices of SLICE inputs. For each slice,
+ * they and a tile's weights take 20 kB of the fastest cache. */
+enum { BATCH = 4 * MAX_TILE_TIMES, SLICE = 64 };
 
 typedef struct {
-    _Alignas(64) int16_t terms[BATCH][PAIRED_TAPS][BS_PAIRED_INPUTS];
+    _Alignas(64) int16_t terms[BS_PAIRED_INPUTS / SLICE][BATCH][PAIRED_TAPS][SLICE];
     int16_t *first[BATCH], *second[BATCH]; /* where each pair's two outputs go */
 } pair_batch;
 

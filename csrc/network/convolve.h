@@ -11,8 +11,9 @@
 
 enum { BS_CHANNEL_GROUP = 8 }; /* a layer's inputs and outputs come in multiples of it */
 
-/* Limits of a paired layer. Its inputs are cut off at BS_PAIRED_CEILING, so that two can be added. */
-enum { BS_PAIRED_GROUP = 16, BS_PAIRED_INPUTS = 64, BS_PAIRED_CEILING = INT16_MAX / 2 };
+/* Limits of a paired layer. Its inputs are cut off at BS_PAIRED_CEILING, so that two can be added.
+ * The width is limited by the room for its terms on the stack; a wider layer runs unpaired. */
+enum { BS_PAIRED_GROUP = 16, BS_PAIRED_INPUTS = 256, BS_PAIRED_CEILING = INT16_MAX / 2 };
 
 /* out[t] = (bias + sum over k < taps of in[t + k * dilation] * weights[k]) >> shift, saturated.
  * The caller scales the weights so that no input can make a sum overflow.

@@ -77,7 +77,7 @@ BS_VECTOR void BS_V(convolve_direct)(bs_layer layer, const int16_t *in, int coun
 
 /* What the four stored taps multiply, from the inputs at four times that lie `step` apart. */
 BS_VECTOR void BS_V(make_terms)(const int16_t *in, ptrdiff_t step, bool has_second, int inputs,
-                                int16_t terms[][BS_PAIRED_INPUTS]) {
+                                int16_t terms[][SLICE]) {
     const int16_t *last = in + (has_second ? 3 : 2) * step;
     vs ceiling = vs_set(BS_PAIRED_CEILING);
     for (int i = 0; i < inputs; i += VS_LANES) {
@@ -91,16 +91,17 @@ BS_VECTOR void BS_V(make_terms)(const int16_t *in, ptrdiff_t step, bool has_seco
 }
 
 /* With p0 to p3 the four products, the first output is p0 + p1 + p2, and the second p0 - p1 + p3. */
-BS_VECTOR void BS_V(paired_tile)(const bs_layer *layer, const pair_batch *batch, int pair,
-                                 ptrdiff_t c) {
+BS_VECTOR void BS_V(paired_tile)(const bs_layer *layer, bool sliced, const pair_batch *batch,
+                                 int pair, ptrdiff_t c) {
     ptrdiff_t inputs = layer->inputs, tap_size = inputs * BS_CHANNEL_GROUP;
     const int16_t *weights = layer->weights + c * PAIRED_TAPS * inputs;
     vi sums[MAX_TILE_TIMES][MAX_TILE_VECTORS], kept[MAX_TILE_TIMES][MAX_TILE_VECTORS];
     vs lowest = vs_set(layer->rectify ? 0 : INT16_MIN);
 #define ADD_TAP(tap)                                                                              \
-    BS_V(add_tap)(sums, TILE_TIMES, TILE_CHANNELS, batch->terms[pair][tap],                       \
-                  PAIRED_TAPS * BS_PAIRED_INPUTS, inputs, weights + tap * tap_size,               \
-                  PAIRED_TAPS * tap_size)
+    for (ptrdiff_t i = 0; i < (sliced ? inputs : 1); i += SLICE)                                  \
+        BS_V(add_tap)(sums, TILE_TIMES, TILE_CHANNELS, batch->terms[i / SLICE][pair][tap],        \
+                      PAIRED_TAPS * SLICE, sliced ? BS_MIN(inputs - i, SLICE) : inputs,           \
+                      weights + tap * tap_size + i * BS_CHANNEL_GROUP, PAIRED_TAPS * tap_size)
 #define FINISH(places)                                                                            \
     BS_UNROLL for (int t = 0; t < TILE_TIMES; t++)                                                \
         BS_V(finish)(sums[t], TILE_CHANNELS, layer->shift, false, lowest, places[pair + t] + c)
@@ -119,7 +120,8 @@ BS_VECTOR void BS_V(paired_tile)(const bs_layer *layer, const pair_batch *batch,
 }
 
 /* Each time is paired with the one a dilation later, since those two share two of their inputs. */
-BS_VECTOR void BS_V(convolve_paired)(bs_layer layer, const int16_t *in, int count, int16_t *out) {
+BS_VECTOR void BS_V(convolve_paired)(bs_layer layer, bool sliced, const int16_t *in, int count,
+                                     int16_t *out) {
     pair_batch batch;
     int16_t unwanted[BS_PAIRED_INPUTS];
     ptrdiff_t t = 0, dilation = layer.dilation, run_end = dilation;
@@ -128,8 +130,10 @@ BS_VECTOR void BS_V(convolve_paired)(bs_layer layer, const int16_t *in, int coun
         /* Past the end, the last tile is filled up with pairs that go nowhere. */
         for (; pairs < BATCH && (t < count || pairs % TILE_TIMES); pairs++) {
             bool has_first = t < count, has_second = t + dilation < count;
-            BS_V(make_terms)(has_first ? in + t * layer.inputs : in, dilation * layer.inputs,
-                             has_second, layer.inputs, batch.terms[pairs]);
+            const int16_t *own = has_first ? in + t * layer.inputs : in;
+            for (int i = 0; i < (sliced ? layer.inputs : 1); i += SLICE)
+                BS_V(make_terms)(own + i, dilation * layer.inputs, has_second,
+                                 BS_MIN(layer.inputs - i, SLICE), batch.terms[i / SLICE][pairs]);
             batch.first[pairs] = has_first ? out + t * layer.outputs : unwanted;
             batch.second[pairs] = has_second ? out + (t + dilation) * layer.outputs : unwanted;
             if (++t == run_end) {
@@ -139,13 +143,15 @@ BS_VECTOR void BS_V(convolve_paired)(bs_layer layer, const int16_t *in, int coun
         }
         for (ptrdiff_t c = 0; c < layer.outputs; c += TILE_CHANNELS)
             for (int pair = 0; pair < pairs; pair += TILE_TIMES)
-                BS_V(paired_tile)(&layer, &batch, pair, c);
+                BS_V(paired_tile)(&layer, sliced, &batch, pair, c);
     }
 }
 
 BS_VECTOR void BS_V(bs_convolve)(const bs_layer *layer, const int16_t *in, int count, int16_t *out) {
-    if (layer->paired) BS_V(convolve_paired)(*layer, in, count, out);
-    else BS_V(convolve_direct)(*layer, in, count, out);
+    /* A layer of one slice gets code of its own, which has no loop over slices. */
+    if (!layer->paired) BS_V(convolve_direct)(*layer, in, count, out);
+    else if (layer->inputs <= SLICE) BS_V(convolve_paired)(*layer, false, in, count, out);
+    else BS_V(convolve_paired)(*layer, true, in, count, out);
 }
 
 #undef TILE_TIMES

@@ -6,7 +6,7 @@ enum { SAMPLES = 64, LEVELS = 256 };
 static const double GOLDEN = 0.6180339887498949; /* steps by this share fall in with no tempo */
 
 static int level_of(const bs_rows *rows, ptrdiff_t i) {
-    return rows->rows[(i + 1) * rows->width - 1];
+    return rows->rows[(i + 1) * bs_row_width(rows->layout) - 1];
 }
 
 /* Estimated from a few rows. */

@@ -2,7 +2,7 @@
 #ifndef BS_TRACKING_CLICKS_H
 #define BS_TRACKING_CLICKS_H
 
-#include "rows.h"
+#include "features/rows.h"
 
 /* Levels are those of a row's last byte. */
 typedef struct {

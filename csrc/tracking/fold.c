@@ -1,7 +1,6 @@
 #include "fold.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "simd/compiler.h"
@@ -10,10 +9,6 @@ enum {
     LANES = BS_ENVELOPES,
     CELLS = 12,        /* in a beat: halves, thirds and quarters all fall on one */
     FEWEST_BEATS = 4,  /* in an excerpt */
-    RISE_FRAMES = 2,   /* an attack spreads over two granules */
-    LARGEST_RISE = 24, /* levels, 18 dB: a start from digital silence is no stronger */
-    RANGE = 96,        /* levels under the excerpt's loudest, 72 dB, below which all is silence */
-    PEAK_STEP = 8,     /* frames between those that are asked for that loudest level */
 };
 static const float LEAST_VARIANCE = 0.01f; /* so that a flat envelope stays flat */
 
@@ -25,70 +20,6 @@ static const int PHASES[] = {0, 3, 4, 6, 8, 9}, TURN_PHASES[] = {0, 6};
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
 typedef float lanes[LANES];
-
-BS_INLINE uint8_t rise_of(uint8_t now, uint8_t before) {
-    uint8_t rise = (uint8_t)(BS_MAX(now, before) - before);
-    return BS_MIN(rise, (uint8_t)LARGEST_RISE);
-}
-
-/* As a sum of absolute differences, for which processors have one instruction. */
-BS_INLINE int sum_above(const uint8_t *high, const uint8_t *low, int count) {
-    int sum = 0;
-    BS_VECTOR_LOOP
-    for (int k = 0; k < count; k++) sum += abs(high[k] - low[k]);
-    return sum;
-}
-
-/* The means of high - low in the bands up to 150 Hz, 600 Hz, 4.4 kHz and 11 kHz. */
-BS_INLINE void band_means(const uint8_t *high, const uint8_t *low, float *out) {
-    int bass = 0;
-    for (int k = 0; k < 4; k++) bass += high[k] - low[k];
-    out[0] = (float)bass * (1.f / 4);
-    out[1] = (float)(sum_above(high, low, 16) - bass) * (1.f / 12);
-    out[2] = (float)sum_above(high + 16, low + 16, 32) * (1.f / 32);
-    out[3] = (float)sum_above(high + 48, low + 48, 16) * (1.f / 16);
-}
-
-BS_INLINE void band_envelopes(const uint8_t *row, const uint8_t *before, const uint8_t *quiet,
-                              lanes out) {
-    uint8_t risen[BS_ONSET_BANDS], levels[BS_ONSET_BANDS];
-    for (int k = 0; k < BS_ONSET_BANDS; k++) {
-        risen[k] = (uint8_t)(before[k] + rise_of(row[k], before[k]));
-        levels[k] = BS_MAX(row[k], quiet[k]);
-    }
-    band_means(risen, before, out);
-    band_means(levels, quiet, out + 4);
-}
-
-/* Side information has the levels of three regions, the bits, the large lines and short blocks. */
-BS_INLINE void side_envelopes(const uint8_t *row, const uint8_t *before, lanes out) {
-    enum { BITS = 0, LARGE_LINES = 1, LOW = 3, MIDDLE = 4, HIGH = 5, SHORT = BS_SIDE_MEASURES };
-    out[0] = rise_of(row[LOW], before[LOW]);
-    out[1] = rise_of(row[MIDDLE], before[MIDDLE]);
-    out[2] = rise_of(row[BITS], before[BITS]);
-    out[3] = rise_of(row[HIGH], before[HIGH]);
-    out[4] = row[LOW], out[5] = row[LARGE_LINES], out[6] = row[BITS], out[7] = row[SHORT];
-}
-
-/* sums[i] is the sum of the envelopes of the i rows from `first` on. */
-BS_INLINE void sum_envelopes(const bs_rows *rows, ptrdiff_t first, int count,
-                             lanes *restrict sums) {
-    const uint8_t *row = rows->rows + first * rows->width;
-    int width = rows->width, loudest = RANGE;
-    for (int i = 0; i < count; i += PEAK_STEP) loudest = BS_MAX(loudest, row[(i + 1) * width - 1]);
-    uint8_t quiet[BS_ONSET_BANDS];
-    memset(quiet, loudest - RANGE, sizeof quiet);
-    for (int i = 1; i <= count; i++, row += width) {
-        const uint8_t *before = first + i > RISE_FRAMES ? row - RISE_FRAMES * width : row;
-        if (width == BS_BAND_ROW) band_envelopes(row, before, quiet, sums[i]);
-        else side_envelopes(row, before, sums[i]);
-    }
-    memset(sums[0], 0, sizeof(lanes));
-    for (int i = 1; i <= count; i++) {
-        BS_VECTOR_LOOP
-        for (int k = 0; k < LANES; k++) sums[i][k] += sums[i - 1][k];
-    }
-}
 
 typedef struct {
     const double *times; /* of its beats */
@@ -195,8 +126,8 @@ BS_INLINE void measure(lanes *restrict cells, int count, lanes *restrict partner
     fold_in_twos(own, count, out);
 }
 
-BS_INLINE void bs_fold_excerpts_body(const bs_rows *rows, const bs_fold_plan *plan, int most,
-                                     float *work, float *measures, int *folded) {
+BS_INLINE void bs_fold_excerpts_body(bool avx2, const bs_rows *rows, const bs_fold_plan *plan,
+                                     int most, float *work, float *measures, int *folded) {
     lanes *sums = (lanes *)work, *cells = sums + BS_EXCERPT_FRAMES + 1;
     const double *times = plan->times, rate = plan->frame_rate;
     double length = (BS_EXCERPT_FRAMES - 3) / rate;
@@ -216,7 +147,7 @@ BS_INLINE void bs_fold_excerpts_body(const bs_rows *rows, const bs_fold_plan *pl
         double origin = plan->origin + (double)row / rate;
         excerpt part = {times + first, (int)(stop - first), frames, origin, rate};
         double bpm = 60 * (part.beats - 1) / (times[stop - 1] - times[first]);
-        sum_envelopes(rows, row, frames, sums);
+        bs_sum_envelopes(avx2, rows, row, frames, sums);
         for (int level = 0; level < plan->levels; level++, measures += BS_FOLD_MEASURES) {
             memset(measures, 0, BS_FOLD_MEASURES * sizeof *measures);
             measures[0] = (float)log2(bpm * plan->ratios[level] / plan->middle_bpm);
@@ -228,7 +159,7 @@ BS_INLINE void bs_fold_excerpts_body(const bs_rows *rows, const bs_fold_plan *pl
     }
 }
 
-BS_DISPATCH(bs_fold_excerpts,
-            (const bs_rows *rows, const bs_fold_plan *plan, int most, float *work, float *measures,
-             int *folded),
-            (rows, plan, most, work, measures, folded))
+BS_DISPATCH_CALLER(bs_fold_excerpts,
+                   (const bs_rows *rows, const bs_fold_plan *plan, int most, float *work,
+                    float *measures, int *folded),
+                   (rows, plan, most, work, measures, folded))

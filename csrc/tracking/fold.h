@@ -1,16 +1,15 @@
 /* An excerpt of the music, folded at each metrical level that may be its beat.
  *
- * The rows become eight envelopes: how four parts of the spectrum rise, and how loud they are.
- * These are cut into cells, twelve to a beat of the level. The measures are, in this order: the
+ * The rows' eight envelopes are
+ * cut into cells, twelve to a beat of the level. The measures are, in this order: the
  * tempo in octaves and its square; each envelope's correlation with itself at some lags; that of
  * pairs of them, where a backbeat shows; the mean beat; and how two beats in turn differ. */
 #ifndef BS_TRACKING_FOLD_H
 #define BS_TRACKING_FOLD_H
 
-#include "rows.h"
+#include "features/envelopes.h"
 
 enum {
-    BS_ENVELOPES = 8,
     BS_FOLD_MEASURES = 2 + BS_ENVELOPES * (12 + 4 + 6 + 2),
     BS_EXCERPT_FRAMES = 1536, /* 20 seconds */
     BS_MOST_CELLS = 1024,     /* which hold that at 250 BPM */

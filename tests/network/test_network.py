@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from beatscale.network.shapes import GRAPHS, UNIT
 
 import beatscale
 from beatscale.core import cpu
@@ -11,7 +12,6 @@ from beatscale.network import model, store
 from beatscale.network._runtime import PAIRED_CEILING
 from beatscale.network.graph import LayerShape
 from beatscale.network.runtime import make_layer
-from beatscale.network.shapes import GRAPHS, UNIT
 
 from ..support.features import read_rows
 from ..support.tools import EXAMPLE, import_torch

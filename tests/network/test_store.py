@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from beatscale.network.shapes import GRAPHS
 
 from beatscale.network import store
 from beatscale.network.model import Network
-from beatscale.network.shapes import GRAPHS
 from training.store import in_bytes, write_weights
 
 NAMES = ["cbd", "tbd", "pbd", "cbd-live", "tbd-live", "pbd-live"]

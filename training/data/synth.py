@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import ctypes.util
 import functools
+from pathlib import Path
 
 import numpy as np
 
@@ -20,6 +21,7 @@ RECORDED_KITS = [
     b"/usr/share/sounds/sf2/Black_Pearl_4_LV2.sf2",
     b"/usr/share/sounds/sf2/Red_Zeppelin_4_LV2.sf2",
 ]
+FILES = [Path(name.decode()) for name in SOUND_FONTS + RECORDED_KITS]
 DRUM_KITS = [0, 0, 8, 16, 24, 25, 32, 40]
 VOLUME, PAN, REVERB = 7, 10, 91
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Doubles, Floats
 from ...core.options import Options
-from ...detectors.detector import Cost, Pipeline
+from ...detectors.detector import Cost, Detector
 from ...detectors.inputs import PCM
 from ...media.pcm import Decoder
 from ...result import Result
@@ -83,6 +83,6 @@ def strength(found: Features, name: str) -> tuple[Doubles, Floats]:
     return unit_scale(found.detection, comb.rectified(found.detection.values[:, 0]))
 
 
-METHOD = Pipeline(
+METHOD = Detector(
     "davies-2006", PCM, Cost(320, 120, 2500, 0, 30e6, 50e3), features, analyse, strength, bars
 )

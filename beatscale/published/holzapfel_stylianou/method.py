@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.arrays import Doubles, Floats
 from ...core.options import Options
-from ...detectors.detector import Cost, Pipeline
+from ...detectors.detector import Cost, Detector
 from ...detectors.inputs import PCM
 from ...media.pcm import Decoder
 from ...result import Result
@@ -67,6 +67,6 @@ def strength(series: Series, name: str) -> tuple[Doubles, Floats]:
     return unit_scale(series, markov.fuse(_band_onsets(series)))
 
 
-METHOD = Pipeline(
+METHOD = Detector(
     "phase-slope", PCM, Cost(320, 700, 2500, 0, 30e6, 40e3), features, analyse, strength
 )

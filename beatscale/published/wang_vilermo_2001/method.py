@@ -8,7 +8,7 @@ from ...codecs.mp3.walk import Block
 from ...core.arrays import Doubles, Floats
 from ...core.grid import FRAME_RATE
 from ...core.options import Options
-from ...detectors.detector import Cost, Pipeline
+from ...detectors.detector import Cost, Detector
 from ...detectors.inputs import MP3_LINES
 from ...result import Result
 from ...tracking.assembly import assemble, plain_beats
@@ -62,6 +62,6 @@ def strength(series: Series, name: str) -> tuple[Doubles, Floats]:
     return unit_scale(series, series.values[:, _BANDS - 1])
 
 
-METHOD = Pipeline(
+METHOD = Detector(
     "wang-2001", MP3_LINES, Cost(160, 28, 700, 0, 8e6, 6e3), features, analyse, strength
 )

@@ -1,7 +1,7 @@
 """The compressed-domain detector: peaks of the left channel's part2_3_length."""
 
 from ...core.options import Options
-from ...detectors.detector import Cost, Pipeline
+from ...detectors.detector import Cost, Detector
 from ...detectors.inputs import SIDE_INFORMATION
 from ...result import Result
 from ...tracking.assembly import assemble, plain_beats
@@ -18,6 +18,6 @@ def analyse(series: Series, name: str, options: Options, constants: Constants = 
     return assemble(series, name, options, plain_beats(beats), share)
 
 
-METHOD = Pipeline(
+METHOD = Detector(
     "cbd-2008", SIDE_INFORMATION, Cost(100, 0.5, 26, 0, 4e6, 4e3), left_lengths, analyse, strength
 )

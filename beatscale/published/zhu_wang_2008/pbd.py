@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.options import Options
-from ...detectors.detector import Cost, Pipeline
+from ...detectors.detector import Cost, Detector
 from ...detectors.inputs import PCM
 from ...media.pcm import Decoder
 from ...result import Result
@@ -45,6 +45,6 @@ def analyse(series: Series, name: str, options: Options, constants: Constants = 
     return with_bars(series, name, within(beats / 1000, series, options), share, options)
 
 
-METHOD = Pipeline(
+METHOD = Detector(
     "pbd-2008", PCM, Cost(320, 125, 2500, 0, 30e6, 60e3), features, analyse, strength, bars
 )

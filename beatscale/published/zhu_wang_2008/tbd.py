@@ -7,7 +7,7 @@ from ...codecs.mp3.stream import Stream
 from ...codecs.mp3.walk import Block
 from ...core.arrays import Floats
 from ...core.options import Options
-from ...detectors.detector import Cost, Pipeline
+from ...detectors.detector import Cost, Detector
 from ...detectors.inputs import MP3_LINES
 from ...result import Result
 from ..from_mp3 import granule_series, mdct_energies
@@ -36,6 +36,6 @@ def analyse(series: Series, name: str, options: Options, constants: Constants = 
     return with_bars(series, name, *induce_granules(series, granules, constants, options), options)
 
 
-METHOD = Pipeline(
+METHOD = Detector(
     "tbd-2008", MP3_LINES, Cost(160, 14, 700, 0, 8e6, 40e3), features, analyse, strength, bars
 )

@@ -13,8 +13,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "features/bands.h"
-#include "features/side.h"
+#include "core/grid.h"
+#include "features/rows.h"
 
 enum { BS_SIDE_INPUTS = 32, BS_BAND_INPUTS = 64, BS_HARMONY_INPUTS = 32 };
 
