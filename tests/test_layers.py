@@ -105,6 +105,20 @@ def test_stages_after_the_features_know_no_codec():
             assert not {layer(name) for name in used} & {"media", "codecs", "mp3"}, module
 
 
+def test_the_c_after_the_features_includes_no_codec():
+    """Not even through another header, which would bring a codec's fields with it."""
+    waiting = [path for path in INCLUDES if c_layer(path) in ("network", "tracking")]
+    for wrapper in PACKAGE.rglob("*.px[di]"), PACKAGE.rglob("*.pyx"):
+        later = [path for path in wrapper if layer(module_of(path)) in ("network", "tracking")]
+        waiting += [header for path in later for header in includes_of(path)]
+    reached = set()
+    while waiting:
+        reached.add(path := waiting.pop())
+        waiting += INCLUDES[path] - reached
+    assert CSRC / "features/rows.h" in reached
+    assert not [path for path in reached if c_layer(path) == "codecs"]
+
+
 def test_the_c_is_plain():
     for path in INCLUDES:
         text = path.read_text()
