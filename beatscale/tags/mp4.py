@@ -105,12 +105,13 @@ class Mp4Tags:
                 return False
             if len(stamps) > 1:  # it states its own start, so only the first stamp may match it
                 return True
-            # A result that counts priming which is now hidden is too long by that much. One
-            # on the right clock may still count the padding, as some decoders play that.
+            # A result on the right clock has the track's length, with or without its padding.
             excess = stored.result.duration - programme.duration
-            fits = min(abs(excess), abs(excess - programme.padding)) <= _SAME_CLOCK_SECONDS
+            if excess < 0 or min(excess, abs(excess - programme.padding)) <= _SAME_CLOCK_SECONDS:
+                return False
+            # Otherwise it counts a gap between fragments, or priming that is now hidden.
             has_priming = itunes_priming(self._movie, track) > 0
-            return has_priming and not fits and 0 < excess < 2 * programme.skipped
+            return self._movie.in_fragments or (has_priming and excess < 2 * programme.skipped)
         return False
 
     def _children(self, box: Box) -> list[Box]:

@@ -61,6 +61,15 @@ def test_he_aac_that_a_release_put_late_is_stale(hidden, valid, tmp_path):
     assert (read_tag(path) is not None) == valid
 
 
+@pytest.mark.parametrize("gap", [0, 1.25])
+def test_a_gap_that_a_release_counted_between_fragments_is_stale(gap, tmp_path):
+    options = "-frag_duration 500000 -movflags empty_moov"
+    (path := tmp_path / "a.m4a").write_bytes(aac.coded_bursts(".m4a", options))
+    result = detect(path)
+    write_as_released(path, dataclasses.replace(result, duration=result.duration + gap))
+    assert read_tag(path) == (None if gap else result)
+
+
 def test_a_file_with_its_cover_first(tmp_path):
     path = shutil.copyfile(reference("faults/more/cover-first.m4a"), tmp_path / "a.m4a")
     write_tag(path, detect(path))
