@@ -91,7 +91,7 @@ class SampleInput:
         if kind != "f" and bits <= 32:  # wider ones come from Python's integers, of any scale
             scaled = array.astype(np.float32) * np.float32(2.0 ** (1 - bits))
             return scaled - 1 if kind == "u" else scaled
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):  # a signalling NaN is invalid
             samples = array.astype(np.float32, copy=False)
         sizes, (least, most) = np.abs(samples), _INTEGER_SIZES
         if self._count >= self._integers_until and sizes.max() <= least:
@@ -102,4 +102,5 @@ class SampleInput:
         until = np.maximum(np.maximum.accumulate(until), self._integers_until)
         self._integers_until = int(until[-1])
         scales = np.where(counts < until, _INTEGER_SCALE, 1).astype(np.float32)
-        return tame(samples * scales[:, None], [])
+        with np.errstate(invalid="ignore"):
+            return tame(samples * scales[:, None], [])

@@ -71,6 +71,11 @@ def fold_channels(channels: Sequence[NDArray[Any]]) -> Floats:
     return stereo
 
 
+def _centred(samples: NDArray[Any], middle: float) -> NDArray[np.float64]:
+    with np.errstate(invalid="ignore"):  # NumPy would warn of a signalling NaN
+        return samples.astype(np.float64) - middle
+
+
 class ArrayDecoder:
     """Samples that the caller holds, of any numeric type and level."""
 
@@ -101,11 +106,11 @@ class ArrayDecoder:
         middle = 2.0 ** (8 * array.itemsize - 1) if kind == "u" else 0.0
         peak = 0.0
         for offset in range(0, len(array), step):
-            part = np.abs(array[offset : offset + step].astype(np.float64) - middle)
+            part = np.abs(_centred(array[offset : offset + step], middle))
             peak = max(peak, part.max(initial=0.0, where=np.isfinite(part)))
         # Floats may be on an integer's scale, but a quiet passage must stay quiet.
         scale = 1 / max(peak, 1.0)
         for offset in range(0, len(array), step):
-            part = (array[offset : offset + step].astype(np.float64) - middle) * scale
+            part = _centred(array[offset : offset + step], middle) * scale
             stereo = to_stereo(tame(part.astype(np.float32), self.warnings))
             yield PcmBlock(stereo, self._rate, (first + offset) / self._rate)

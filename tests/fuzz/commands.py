@@ -27,7 +27,7 @@ from beatscale.cli import live
 from ..support.containers import CONTAINERS, contained
 from .containers import EDGES
 
-SECONDS = 1  # of audio in a file
+SECONDS = 2  # of audio in a file
 NAME = re.compile(rb"[A-Za-z]{3}[A-Za-z0-9 ]")  # of a chunk or a box
 
 

@@ -57,13 +57,13 @@ CONTAINERS = IN_ORDER | INDEX_LAST
 
 
 @functools.cache
-def piece(seconds=8):
-    return music.band(123, seconds, RATE)
+def piece():
+    return music.band(123, 8, RATE)
 
 
 @functools.cache
 def contained(name, seconds=8):
-    (suffix, options), samples = CONTAINERS[name], np.clip(piece(seconds).samples, -1, 1)
+    (suffix, options), samples = CONTAINERS[name], piece().samples[: seconds * RATE].clip(-1, 1)
     if isinstance(options, str):
         return encode(samples, RATE, f"ffmpeg {options} -fflags +bitexact", suffix)
     format, subtype, endian = options
