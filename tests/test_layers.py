@@ -13,8 +13,8 @@ from .support.tools import ROOT
 # Each may import only from those before it.
 LAYERS = [
     "core", "errors", "result", "media", "codecs", "mp3", "features", "network", "tracking",
-    "detectors", "published", "probe", "api", "batch", "live", "concealment", "scan", "dj",
-    "tags", "formats", "compat", "cli", "__init__", "__main__",
+    "detectors", "published", "probe", "api", "batch", "live", "concealment", "dj", "tags",
+    "scan", "formats", "compat", "cli", "__init__", "__main__",
 ]  # fmt: skip
 C_LAYERS = ["simd", "core", "codecs", "features", "network", "tracking"]
 FRONT_DOOR, ITS_CALLERS = {"api", "batch"}, {"batch", "compat", "cli", "__init__"}

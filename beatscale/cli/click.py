@@ -14,9 +14,9 @@ from ..api import detect
 from ..codecs.audio import find_audio
 from ..core.arrays import Floats
 from ..errors import FormatError, LimitError
+from ..media.containers.riff.writer import MAX_VALUES, write_wav
 from ..media.pcm import PcmBlock
 from ..media.source import open_source
-from ..media.wav import MAX_VALUES, write_wav
 from ..result import Result
 from . import common
 from .outputs import OUR_WAV, open_output

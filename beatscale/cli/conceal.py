@@ -9,7 +9,7 @@ import re
 from ..concealment import METHODS, conceal
 from ..concealment.runs import MAX_FRAMES
 from ..formats.annotations import read_annotation
-from ..media.wav import write_wav
+from ..media.containers.riff.writer import write_wav
 from .common import add_input_and_output, output_of, refuse_overwriting, source_of
 from .outputs import OUR_WAV, open_output
 

@@ -10,7 +10,7 @@ from ..core import limits
 from ..errors import BeatscaleError, LimitError, printable
 from ..formats.exports import Format
 from ..formats.library import Library, Outcome, Track
-from ..media.atomic import check_replaceable, replacing
+from ..tags.atomic import check_replaceable, replacing
 from .common import complain
 from .outputs import keep_copy
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import IO
 
 from ..errors import FormatError, printable
-from ..media.atomic import check_replaceable, replacing
+from ..tags.atomic import check_replaceable, replacing
 from .common import complain
 
 _HEAD_BYTES = 16 << 20  # by which a file is judged; a day of beats takes less in any table

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from ..media.id3_span import HEADER_BYTES, PassingTag
+from ..media.containers.id3 import HEADER_BYTES, PassingTag
+from ..media.containers.tag_spans import TAG_HEAD_BYTES, TagSkipper, declared_size
 from ..media.source import Source
-from ..media.tag_spans import TAG_HEAD_BYTES, TagSkipper, declared_size
 
 _NOTHING = memoryview(b"")
 

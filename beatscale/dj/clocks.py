@@ -57,8 +57,8 @@ def _skipped_priming(audio: Audio) -> float:
     if audio.media is None or audio.media.format != MP4:
         return 0.0
     from ..codecs.aac.mp4 import Mp4Stream
-    from ..media.mp4.edits import first_edit_seconds
-    from ..media.mp4.movie import Movie
+    from ..media.containers.mp4.edits import first_edit_seconds
+    from ..media.containers.mp4.movie import Movie
 
     if isinstance(audio.stream, Mp4Stream):
         return audio.stream.programme().skipped

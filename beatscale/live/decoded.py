@@ -9,10 +9,10 @@ import av
 
 from ..core.arrays import Floats
 from ..errors import FormatError
-from ..media.av_frames import Gathered
-from ..media.av_track import Track
 from ..media.checks import check_format
-from ..media.ffmpeg import ANY_TAGS, OPTIONS
+from ..media.decoders.av_frames import Gathered
+from ..media.decoders.av_track import Track
+from ..media.decoders.ffmpeg import ANY_TAGS, OPTIONS
 from ..media.pcm import Unsupported, tame
 from ..media.sniff import Media
 from .pipe import SEARCH_BYTES, Pipe

@@ -6,12 +6,12 @@ import itertools
 from collections.abc import Iterator
 
 from ..core.arrays import Floats
-from ..media.ogg import Piece, next_lead
-from ..media.ogg_codecs import find_codec
-from ..media.ogg_pages import CAPTURE, FIRST, Page, peek_page
-from ..media.ogg_stream import Links, Packets
+from ..media.containers.ogg.codecs import find_codec
+from ..media.containers.ogg.packets import Links, Packets
+from ..media.containers.ogg.pages import CAPTURE, FIRST, Page, peek_page
+from ..media.decoders.ogg import Piece, next_lead
+from ..media.decoders.sndfile import Scratch
 from ..media.pcm import tame
-from ..media.sndfile import Scratch
 from .pipe import Pipe
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 
-from ..media.id3_span import HEADER_BYTES, PassingTag
+from ..media.containers.id3 import HEADER_BYTES, PassingTag
 
 CHUNK_BYTES = 1 << 14
 SEARCH_BYTES = 64 << 20  # a stream with no audio in this many bytes has none

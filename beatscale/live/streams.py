@@ -8,9 +8,9 @@ from typing import IO, Any, cast
 
 from ..codecs.audio import find_audio
 from ..errors import FormatError
+from ..media.containers.riff.header import FORMATS, read_header
 from ..media.decoders import has_ffmpeg, lacking_ffmpeg
 from ..media.pcm import Unsupported
-from ..media.pcm_header import FORMATS, read_header
 from ..media.sniff import ADTS, MP4, UNKNOWN, Media, refuse_other_content, sniff
 from ..media.source import Source
 from .finder import AAC, FrameFinder

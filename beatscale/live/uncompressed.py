@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from ..errors import FormatError
 from ..media.checks import check_format
-from ..media.chunks import CHUNK_NAME
-from ..media.pcm_header import FORMATS, Header, read_header
+from ..media.containers.riff.chunks import CHUNK_NAME
+from ..media.containers.riff.header import FORMATS, Header, read_header
 from ..media.sniff import libsndfile_format
 from .pipe import CHUNK_BYTES, Pipe
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ..core import limits
 from ..errors import FormatError
-from .chunks import RIFF, walk_chunks
+from .containers.riff.chunks import RIFF, walk_chunks
+from .containers.tag_spans import TagSkipper, audio_end
 from .source import Source
-from .tag_spans import TagSkipper, audio_end
 
 UNKNOWN = "in no audio format that beatscale knows"
 MP4, ADTS = "MP4/M4A", "AAC"

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import BeatscaleError, describe, printable
-from ..media.atomic import PREFIX
+from ..tags.atomic import PREFIX
 from .selection import has_audio_suffix, holds_only_audio
 
 _LONGEST_SUFFIX = 12  # characters; after a dot that is further from the end comes part of the name

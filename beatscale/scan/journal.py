@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..errors import BeatscaleError, printable
-from ..media.atomic import replacing
+from ..tags.atomic import replacing
 from .catalogue import Catalogue
 from .lines import is_current, read_lines
 from .records import Record

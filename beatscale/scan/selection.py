@@ -6,7 +6,7 @@ import re
 
 from ..codecs.audio import find_audio
 from ..errors import BeatscaleError
-from ..media.mp4.movie import SOUND, VIDEO, Movie
+from ..media.containers.mp4.movie import SOUND, VIDEO, Movie
 from ..media.sniff import UNKNOWN
 from ..media.source import open_source
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import struct
 from collections.abc import Iterator
 
+from ..media.containers.tag_spans import audio_end
 from ..media.source import Source
-from ..media.tag_spans import audio_end
 from . import id3_fields as fields
 from .id3_store import leading_tags
 

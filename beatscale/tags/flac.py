@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from ..media.flac_frames import LAST_BLOCK, metadata_blocks
+from ..media.containers.flac import LAST_BLOCK, metadata_blocks
+from ..media.containers.tag_spans import audio_end
 from ..media.sniff import Media
-from ..media.tag_spans import audio_end
 from . import ape, id3_fields, id3_store
 from .comments import Comments, parse_comments
 from .container import Changes, Edit, Key, Piece, TagError

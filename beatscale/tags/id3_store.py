@@ -5,8 +5,8 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
+from ..media.containers.tag_spans import declared_size
 from ..media.source import Source
-from ..media.tag_spans import declared_size
 from . import id3_fields as fields
 from . import serato
 from .container import UNREADABLE, Changes, Key, TagError

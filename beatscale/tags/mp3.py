@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterator
 from ..codecs.audio import find_audio
 from ..codecs.mp3.stream import Stream
 from ..errors import FormatError
+from ..media.containers.tag_spans import TagSkipper, audio_end, declared_size
 from ..media.sniff import UNKNOWN
 from ..media.source import Source
-from ..media.tag_spans import TagSkipper, audio_end, declared_size
 from . import ape, id3_store
 from . import id3_fields as fields
 from .container import Changes, Edit, Key, OtherFormat, Piece, TagError, is_bpm

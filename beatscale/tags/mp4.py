@@ -10,12 +10,12 @@ import numpy as np
 
 from ..codecs.aac.mp4 import find_aac_in_mp4
 from ..core import limits
-from ..media.mp4.boxes import HEAD_BYTES, MISSING, VERSION_BYTES, Box, Boxes
-from ..media.mp4.edits import itunes_priming
-from ..media.mp4.fragments import read_runs
-from ..media.mp4.movie import Movie, Track
-from ..media.mp4.packets import Packets, Tables
-from ..media.mp4.programme import Programme
+from ..media.containers.mp4.boxes import HEAD_BYTES, MISSING, VERSION_BYTES, Box, Boxes
+from ..media.containers.mp4.edits import itunes_priming
+from ..media.containers.mp4.fragments import read_runs
+from ..media.containers.mp4.movie import Movie, Track
+from ..media.containers.mp4.packets import Packets, Tables
+from ..media.containers.mp4.programme import Programme
 from ..media.sniff import Media
 from . import mp4_items
 from .container import Changes, Edit, Key, Piece, TagError

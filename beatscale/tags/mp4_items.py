@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..media.mp4.boxes import HEAD_BYTES, VERSION_BYTES, Box, Boxes
+from ..media.containers.mp4.boxes import HEAD_BYTES, VERSION_BYTES, Box, Boxes
 from . import serato
 from .container import Changes, Key, is_bpm
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core import limits
-from ..media.mp4.boxes import VERSION_BYTES, Box, Boxes
-from ..media.mp4.fragments import skip_broken_fragments
-from ..media.mp4.movie import Movie
+from ..media.containers.mp4.boxes import VERSION_BYTES, Box, Boxes
+from ..media.containers.mp4.fragments import skip_broken_fragments
+from ..media.containers.mp4.movie import Movie
 from .container import TagError
 
 _AFTER_COUNT = VERSION_BYTES + 4

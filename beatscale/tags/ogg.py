@@ -11,8 +11,8 @@ import re
 import zlib
 from collections.abc import Collection, Iterator
 
-from ..media.ogg_codecs import Codec, Flac, Opus, find_codec
-from ..media.ogg_pages import (
+from ..media.containers.ogg.codecs import Codec, Flac, Opus, find_codec
+from ..media.containers.ogg.pages import (
     CONTINUED,
     FIRST,
     FULL_SEGMENT,
@@ -22,8 +22,8 @@ from ..media.ogg_pages import (
     page_header,
     read_pages,
 )
+from ..media.containers.tag_spans import audio_end
 from ..media.sniff import Media
-from ..media.tag_spans import audio_end
 from .comments import parse_comments
 from .container import Changes, Edit, Key, OtherFormat, Piece, TagError
 from .payload import STAMP_BLOCK_BYTES, stamp_offsets

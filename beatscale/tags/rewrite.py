@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..media.atomic import replacing
 from ..media.source import Source, open_source
+from .atomic import replacing
 from .container import Edit, Piece, TagError
 from .writers import check_no_writer
 

@@ -7,10 +7,10 @@ import zlib
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from ..media.chunks import CHUNK_NAME, LAYOUTS
+from ..media.containers.riff.chunks import CHUNK_NAME, LAYOUTS
+from ..media.containers.riff.unfinished import repair
+from ..media.containers.tag_spans import audio_end, declared_size
 from ..media.sniff import Media
-from ..media.tag_spans import audio_end, declared_size
-from ..media.unfinished import repair
 from . import ape, id3_store
 from . import id3_fields as fields
 from .container import Changes, Edit, Key, OtherFormat, Piece, TagError, is_bpm

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ..errors import FormatError, LimitError, printable
-from ..media.atomic import check_replaceable
 from ..media.source import Source, SourceLike, open_source
 from ..result import Result
 from . import serato
+from .atomic import check_replaceable
 from .choice import find_container, open_tags
 from .container import Changes, Key, OtherFormat, TagError, Tags, is_bpm
 from .payload import Payload, decode, encode

@@ -8,7 +8,7 @@ from beatscale.codecs.audio import open_audio
 from beatscale.codecs.mp3 import repacked
 from beatscale.core.grid import FRAME_RATE
 from beatscale.features.rows import RowGrid
-from beatscale.media import sndfile
+from beatscale.media.decoders import sndfile
 
 from ..support.features import read_rows
 from ..support.frames import junk, split_frames

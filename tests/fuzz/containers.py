@@ -17,8 +17,8 @@ import numpy as np
 
 from beatscale import BeatscaleError
 from beatscale.codecs.audio import open_audio
-from beatscale.media.mp4.fragments import skip_broken_fragments
-from beatscale.media.mp4.movie import Movie
+from beatscale.media.containers.mp4.fragments import skip_broken_fragments
+from beatscale.media.containers.mp4.movie import Movie
 
 from ..support import mp4
 from ..support.aac import FAST

@@ -56,7 +56,7 @@ def test_directory_and_missing_file(tmp_path):
 
 def test_without_the_extra_the_error_names_it(song, monkeypatch):
     monkeypatch.setitem(sys.modules, "av", None)
-    monkeypatch.delitem(sys.modules, "beatscale.media.ffmpeg", raising=False)
+    monkeypatch.delitem(sys.modules, "beatscale.media.decoders.ffmpeg", raising=False)
     with pytest.raises(beatscale.FormatError, match=r"is MP4/M4A; .*beatscale\[av\]"):
         beatscale.detect(encode(song.samples[:44100], 44100, "ffmpeg -c:a alac", ".m4a"))
 
@@ -70,7 +70,7 @@ def test_without_the_extra_the_error_names_it(song, monkeypatch):
 )
 def test_ffmpeg_follows_no_playlist(template, tmp_path, monkeypatch):
     """Even if sniffing let one through. The server is this test's own, on loopback."""
-    from beatscale.media.ffmpeg import FFmpegDecoder
+    from beatscale.media.decoders.ffmpeg import FFmpegDecoder
     from beatscale.media.sniff import Media
     from beatscale.media.source import open_source
 

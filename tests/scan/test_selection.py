@@ -54,7 +54,7 @@ def test_the_reference_faults_are_listed(out):
 def test_a_file_is_tried_again_once_the_av_extra_is_there(tmp_path, out, monkeypatch):
     run("ffmpeg", "-i", EXAMPLE, "-t", 1, song := tmp_path / "a.webm")
     with monkeypatch.context() as patch:
-        patch.setitem(sys.modules, "beatscale.media.ffmpeg", None)
+        patch.setitem(sys.modules, "beatscale.media.decoders.ffmpeg", None)
         assert main(words(song, out, "--detector", "pbd")) == 1
     assert "beatscale[av]" in lines(out)["a.webm"]["error"]
     assert main(words(song, out, "--detector", "pbd")) == 0

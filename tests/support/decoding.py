@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from beatscale.codecs.audio import open_audio
-from beatscale.media import ogg_codecs
+from beatscale.media.containers.ogg import codecs as ogg_codecs
 
 from .tools import encode, run
 
@@ -86,7 +86,7 @@ def without_av():
     with pytest.MonkeyPatch.context() as patch:
         patch.setitem(sys.modules, "av", None)
         for name in ("ffmpeg", "av_frames"):
-            patch.delitem(sys.modules, f"beatscale.media.{name}", raising=False)
+            patch.delitem(sys.modules, f"beatscale.media.decoders.{name}", raising=False)
         for name in ("decoder", "mp4_decoder"):
             patch.delitem(sys.modules, f"beatscale.codecs.aac.{name}", raising=False)
         yield

@@ -11,8 +11,7 @@ from unittest import mock
 import pytest
 
 from beatscale import FormatError, read_tag, write_tag
-from beatscale.media import attributes
-from beatscale.tags import id3v2, rewrite
+from beatscale.tags import attributes, id3v2, rewrite
 
 from ..support.tools import EXAMPLE, ROOT
 from .id3 import AUDIO, RESULT, frame, tag

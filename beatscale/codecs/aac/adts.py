@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from ...core import limits
 from ...errors import FormatError
 from ...media.checks import check_duration
+from ...media.containers.tag_spans import audio_end
 from ...media.decoders import has_ffmpeg, lacking_ffmpeg
 from ...media.pcm import Decoder
 from ...media.sniff import ADTS, Media
 from ...media.source import Source
-from ...media.tag_spans import audio_end
 from ..granules import LineEnergies
 from ..walk import frames_ahead
 from ._reader import ENERGIES, FRAMES, LOW_COMPLEXITY

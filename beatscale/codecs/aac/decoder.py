@@ -10,8 +10,8 @@ from typing import Any, Protocol
 import av
 
 from ...errors import FormatError
-from ...media.av_frames import Gathered
 from ...media.checks import check_format
+from ...media.decoders.av_frames import Gathered
 from ...media.pcm import PcmBlock
 from ...media.source import Source
 from ...media.timeline import Timeline

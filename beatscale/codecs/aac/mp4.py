@@ -10,11 +10,11 @@ import numpy as np
 from ...core import cpu
 from ...errors import FormatError
 from ...media.checks import check_format
+from ...media.containers.mp4.edits import first_edit_seconds, itunes_priming
+from ...media.containers.mp4.movie import Movie, Track
+from ...media.containers.mp4.packets import Packets
+from ...media.containers.mp4.programme import Player, Programme
 from ...media.decoders import has_ffmpeg, lacking_ffmpeg, open_decoder
-from ...media.mp4.edits import first_edit_seconds, itunes_priming
-from ...media.mp4.movie import Movie, Track
-from ...media.mp4.packets import Packets
-from ...media.mp4.programme import Player, Programme
 from ...media.pcm import LEAD_IN_SECONDS, Decoder
 from ...media.sniff import MP4, Media
 from ..granules import LineEnergies

@@ -13,10 +13,10 @@ from typing import Any, Protocol
 import av
 
 from ...errors import FormatError
-from ...media.av_frames import Gathered
 from ...media.checks import check_format
-from ...media.mp4.packets import Packets
-from ...media.mp4.programme import Programme
+from ...media.containers.mp4.packets import Packets
+from ...media.containers.mp4.programme import Programme
+from ...media.decoders.av_frames import Gathered
 from ...media.pcm import PcmBlock, tame
 from ...media.source import Source
 from ...media.timeline import Timeline

@@ -14,7 +14,7 @@ from typing import IO
 import numpy as np
 
 from ...errors import FormatError
-from ...media import sndfile
+from ...media.decoders import sndfile
 from ...media.pcm import BLOCK_VALUES, PcmBlock, to_stereo
 from .walk import Block
 

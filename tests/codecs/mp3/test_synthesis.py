@@ -11,7 +11,7 @@ from beatscale.codecs.audio import open_audio
 from beatscale.codecs.mp3 import repacked
 from beatscale.codecs.mp3.synthesis import Subbands, Synthesiser, reduce_aliases
 from beatscale.core import cpu
-from beatscale.media import sndfile
+from beatscale.media.decoders import sndfile
 
 from ...support import music
 from ...support.tools import EXAMPLE, encode, reference, run
