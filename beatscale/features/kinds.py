@@ -28,7 +28,8 @@ class Kind(NamedTuple):
 
 
 # What a codec states about its spectrum, with no coefficient.
-SIDE = Kind("side", SIDE_LAYOUT, SIDE_ROW, SIDE_INPUTS, 0, 2, ("rare stretch", "unused fields"))
+# Its inputs are standardised over six chunks of 64 frames on either side of the frame's own chunk.
+SIDE = Kind("side", SIDE_LAYOUT, SIDE_ROW, SIDE_INPUTS, 0, 450, ("rare stretch", "unused fields"))
 # Band levels from a codec's MDCT lines.
 LINES = Kind("lines", BAND_LAYOUT, BAND_ROW, BAND_INPUTS, HARMONY_INPUTS, 80, ("stretch", "tone"))
 # Band levels from FFTs of decoded audio.

@@ -52,17 +52,23 @@ class Graph(NamedTuple):
 
     @property
     def reach(self) -> int:
-        """Frames of input that the outputs depend on, on either side of their own or, if the graph
-        is causal, before them."""
-        reaches = {FRAMES: 0, HARMONY: 0}
-        for layer in self.layers:
-            own = reaches[layer.source] + layer.dilation * layer.frames * (1 + self.causal)
-            reaches[layer.name] = max(own, reaches[layer.adds_to or layer.source])
-        return max(reaches[name] for name in self.outputs)
+        """Frames of input that a stretch of outputs depends on, on either side of it or, if the
+        graph is causal, before it. The stretch starts and ends on a step of the slowest layer."""
+        needed = dict.fromkeys(self.outputs, 0)
+        for layer in reversed(self.layers):
+            steps = -(-needed.get(layer.name, 0) // layer.frames)
+            own = (steps + layer.dilation * (1 + self.causal)) * layer.frames
+            needed[layer.source] = max(needed.get(layer.source, 0), own)
+            if layer.adds_to:
+                needed[layer.adds_to] = max(needed.get(layer.adds_to, 0), steps * layer.frames)
+        return max(needed.values())
 
     def check(self, frame_inputs: int, harmony_inputs: int) -> None:
         """Raises ValueError unless each layer fits the values that it takes."""
         sizes = {FRAMES: GROUP * frame_inputs, HARMONY: harmony_inputs}  # values in a group
+        rectified, used_up = set(), set()
+        if type(self.unit) is not int or self.unit < 1:
+            raise ValueError("its unit is no positive whole number")
         for layer in self.layers:
             numbers = layer.inputs, layer.outputs, layer.frames, layer.dilation + 1
             if layer.name in sizes or not all(type(n) is int and n > 0 for n in numbers):
@@ -74,8 +80,15 @@ class Graph(NamedTuple):
             for name, count in ((layer.source, layer.inputs), (layer.adds_to, layer.outputs)):
                 if name is not None and sizes.get(name, 0) * layer.frames != count * GROUP:
                     raise ValueError(f"the layer {layer.name} does not fit {name}")
+            used_up.add(layer.adds_to)  # The runtime adds in place.
+            if layer.source in used_up:
+                raise ValueError(f"the layer {layer.name} takes {layer.source}, which is used up")
+            if layer.dilation and layer.source not in rectified:
+                raise ValueError(f"the block {layer.name} takes values that may be negative")
+            if layer.rectify:
+                rectified.add(layer.name)
             sizes[layer.name] = layer.outputs * GROUP // layer.frames
-        if not self.outputs or not sizes.keys() >= set(self.outputs):
+        if not self.outputs or not sizes.keys() - used_up >= set(self.outputs):
             raise ValueError("the outputs are not among the layers")
 
     def to_dict(self) -> dict[str, Any]:

@@ -20,6 +20,8 @@ from .runtime import read_program
 TEMPO_FRAMES = 96  # share one tempo estimate: 1.25 seconds
 LEAD = 8  # silent frames before the rows, so that a beat at their very start is a peak
 _BLOCK_FRAMES = 200 * TEMPO_FRAMES  # four minutes, so that most songs are one block
+# Blocks start on whole tempo estimates and on whole chunks of the inputs' statistics.
+_ALIGNMENT = 2 * TEMPO_FRAMES
 
 
 class Outputs(NamedTuple):
@@ -32,8 +34,8 @@ class Network:
         graph, self._plan, (self._head, self._tempo) = read_program(path)
         self.kind = KINDS[graph.kind]
         self._tempo_steps = TEMPO_FRAMES // graph.layer(graph.outputs[1]).frames
-        # The context on either side of a block is all that a frame can see, in whole estimates.
-        self._halo = -(-(graph.reach + self.kind.reach) // TEMPO_FRAMES) * TEMPO_FRAMES
+        # The context on either side of a block is all that a frame can see.
+        self._halo = -(-(graph.reach + self.kind.reach) // _ALIGNMENT) * _ALIGNMENT
 
     def run(self, features: Features, silence: int) -> Outputs:
         kind, rows, halo = features.kind, features.rows, self._halo
@@ -43,7 +45,7 @@ class Network:
         logits = np.empty((estimates * TEMPO_FRAMES, 2), np.float32)
         tempo = np.empty((estimates, TEMPO_CLASSES), np.float32)
         blocks = -(-len(logits) // _BLOCK_FRAMES)
-        step = -(-estimates // blocks) * TEMPO_FRAMES
+        step = -(-len(logits) // (blocks * _ALIGNMENT)) * _ALIGNMENT
         workspace = Workspace(self._plan, min(step + 2 * halo, len(logits)) // GROUP)
         for start in range(0, len(logits), step):
             stop = min(start + step, len(logits))

@@ -32,15 +32,26 @@ enum { PROFILE_BATCH = 8 };
 
 static const float IS_PITCH_CLASS[BS_CHROMA] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
 
+/* The floor at frame `t`, where it was `floor` at the frame next to it. */
+static float next_floor(const bs_block *block, int t, float floor, float lowest) {
+    float own = (float)bs_block_row(block, t, BS_BAND_ROW)[LEVEL] - RANGE;
+    return BS_MAX(floor - BS_LOUDNESS_DECAY, BS_MAX(own, lowest));
+}
+
 void bs_block_floors(const bs_block *block) {
     /* Below this the floor would sink into the noise of a silent passage. */
     float lowest = BS_MAX((float)block->silence - RANGE / 2, 0), floor = lowest;
     float *floors = block->floors;
-    for (int t = 0; t < block->length; t++) {
-        float own = (float)bs_block_row(block, t, BS_BAND_ROW)[LEVEL] - RANGE;
-        own = BS_MAX(own, lowest);
-        floors[t] = floor = BS_MAX(floor - BS_LOUDNESS_DECAY, own);
-    }
+    /* A loud row outside the block raises the floor inside it, for up to this many frames. */
+    ptrdiff_t memory = (ptrdiff_t)(UINT8_MAX / BS_LOUDNESS_DECAY);
+    for (int t = -(int)BS_MIN(block->first, memory); t < 0; t++)
+        floor = next_floor(block, t, floor, lowest);
+    for (int t = 0; t < block->length; t++)
+        floors[t] = floor = next_floor(block, t, floor, lowest);
+    floor = lowest;
+    for (int t = (int)BS_MIN(block->count - block->first, block->length + memory) - 1;
+         t >= block->length; t--)
+        floor = next_floor(block, t, floor, lowest);
     for (int t = block->length - 1; t >= 0; t--)
         floors[t] = floor = BS_MAX(floor - BS_LOUDNESS_DECAY, floors[t]);
 }
