@@ -7,6 +7,7 @@ import beatscale
 from beatscale.codecs.audio import open_audio
 from beatscale.codecs.mp3 import repacked
 from beatscale.core.grid import FRAME_RATE
+from beatscale.features.kinds import SIDE
 from beatscale.features.rows import RowGrid
 from beatscale.media.decoders import sndfile
 
@@ -34,7 +35,7 @@ def test_cbd_never_looks_at_main_data(clean):
 @pytest.mark.parametrize("rate", [8000, 44100, 48000])
 def test_rows_land_on_the_grid(rate):
     rows = np.random.default_rng(0).integers(256, size=(300, 1), dtype="u1")
-    times, grid = 0.1 + np.arange(300) * 576 / rate, RowGrid(1)
+    times, grid = 0.1 + np.arange(300) * 576 / rate, RowGrid(SIDE._replace(width=1))
     for part in np.array_split(np.arange(300), [1, 7, 150]):
         grid.add(rows[part], times[part[0]], 576 / rate)
     features = grid.finish(0, [])

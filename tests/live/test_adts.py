@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import beatscale
 from beatscale import Tracker
 from beatscale.features.inputs import RecentInputs
+from beatscale.features.kinds import LINES
 from beatscale.network.causal import Listener
 
 from ..support import music
@@ -80,7 +81,7 @@ def test_joined_in_mid_frame():
 
 @pytest.mark.parametrize(("rate", "options"), [(22050, ""), (48000, "-ac 1")])
 def test_the_inputs_are_those_that_training_reads(rate, options, monkeypatch):
-    data, live, stored = band(rate, options)[0], RecentInputs(128, 200), RecentInputs(128, 200)
+    data, live, stored = band(rate, options)[0], RecentInputs(LINES, 200), RecentInputs(LINES, 200)
     monkeypatch.setattr(Listener, "hear", lambda _, *granules: live.add(*granules))
     Tracker().feed(data)
     stored.add(read_rows(data, "tbd"), 1.0)

@@ -1,17 +1,18 @@
 """Weights by name: what is refused, and what the stored files tell about themselves."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
-from beatscale.network.shapes import GRAPHS
 
 from beatscale.network import store
 from beatscale.network.model import Network
-from training.store import in_bytes, write_weights
+from training.store import in_bytes, write_network, write_weights
 
 NAMES = ["cbd", "tbd", "pbd", "cbd-live", "tbd-live", "pbd-live"]
-SHAPES = GRAPHS["cbd"].weight_shapes()
+GRAPH, WEIGHTS = store.read_network(store.weights_path("cbd"))
+SHAPES = GRAPH.weight_shapes()
 
 
 @pytest.mark.parametrize(
@@ -25,9 +26,55 @@ SHAPES = GRAPHS["cbd"].weight_shapes()
 def test_weights_that_do_not_fit_are_refused(edit, message, tmp_path):
     weights, path = store.read_weights(store.weights_path("cbd"), SHAPES), tmp_path / "edited"
     edit(weights)
-    write_weights(path, weights, {})
+    write_network(path, GRAPH, weights, {})
     with pytest.raises(ValueError, match=f"edited: {message}"):
-        Network(GRAPHS["cbd"], path)
+        Network(path)
+
+
+def layer(stored, name):
+    return next(one for one in stored["layers"] if one["name"] == name)
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda g: g.update(version=2), "version 2"),
+        (lambda g: g.update(kind="smell"), "'smell' is missing or unknown"),
+        (lambda g: g.update(kind="lines"), "front does not fit frame inputs"),
+        (lambda g: g.pop("unit"), "'unit' is missing"),
+        (lambda g: g.update(unit=0), "unit"),
+        (lambda g: g.update(outputs=["head", "tail"]), "outputs are not among"),
+        (lambda g: g["layers"].reverse(), "head does not fit"),
+        (lambda g: g["layers"].append(g["layers"][-1]), "head is repeated"),
+        (lambda g: layer(g, "deep0").update(taps=5), "taps"),
+        (lambda g: layer(g, "deep0").update(dilation=-1), "impossible size"),
+        (lambda g: layer(g, "deep0").update(inputs=32.0), "impossible size"),
+        (lambda g: layer(g, "deep0").update(outputs=40), "changes the number of channels"),
+        (lambda g: layer(g, "down").update(outputs=30), "no multiple of 8"),
+        (lambda g: layer(g, "down").update(frames=4), "down does not fit early1"),
+        (lambda g: layer(g, "up").update(adds_to="deep0"), "up does not fit deep0"),
+        # The runtime adds in place, so these would run, and give other values than in training.
+        (lambda g: layer(g, "late0").update(source="early1"), "early1, which is used up"),
+        (lambda g: layer(g, "late0").update(adds_to="up"), "up, which is used up"),
+        (lambda g: g.update(outputs=["early1", "tempo"]), "outputs are not among"),
+        (lambda g: layer(g, "down").update(rectify=False), "deep0 .* may be negative"),
+    ],
+)
+def test_a_graph_is_checked_on_load(edit, message, tmp_path):
+    stored, path = GRAPH.to_dict(), tmp_path / "edited"
+    write_weights(path, WEIGHTS, {store.GRAPH: json.dumps(stored)})
+    assert store.read_network(path)[0] == GRAPH
+    edit(stored)
+    write_weights(path, WEIGHTS, {store.GRAPH: json.dumps(stored)})
+    with pytest.raises(ValueError, match=f"edited: has no usable graph: .*{message}"):
+        Network(path)
+
+
+@pytest.mark.parametrize("metadata", [{}, {store.GRAPH: "{"}, {store.GRAPH: "[]"}])
+def test_weights_without_a_graph_are_refused(metadata, tmp_path):
+    write_weights(tmp_path / "bare", WEIGHTS, metadata)
+    with pytest.raises(ValueError, match="bare: has no usable graph"):
+        Network(tmp_path / "bare")
 
 
 @pytest.mark.parametrize(("kept", "message"), [(0, "is not a"), (99, "is not a"), (-1, "short")])

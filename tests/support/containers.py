@@ -3,7 +3,6 @@
 import functools
 import io
 
-import numpy as np
 import soundfile
 
 from . import music

@@ -3,6 +3,10 @@ from beatscale.core.options import Options
 from beatscale.detectors import DETECTORS
 
 
-def read_rows(source, detector):
+def read_features(source, detector):
     with open_audio(source) as audio:
-        return DETECTORS[detector].features(audio, Options()).rows
+        return DETECTORS[detector].features(audio, Options())
+
+
+def read_rows(source, detector):
+    return read_features(source, detector).rows

@@ -2,15 +2,13 @@ import numpy as np
 import pytest
 
 import beatscale
-from beatscale.codecs.audio import open_audio
 from beatscale.core.options import Options
-from beatscale.detectors import DETECTORS
 from beatscale.detectors.learned import find_strength
-from beatscale.tracking import settings
-from beatscale.tracking.level import load_judge
+from beatscale.detectors.model import installed
 from beatscale.tracking.reading import read_music
 
 from ..support import music
+from ..support.features import read_features
 from ..support.tools import encode
 
 SLOWEST_WINS = (0.0, -9.0, 0.0, 0.0, 0.0)  # coefficients
@@ -38,11 +36,10 @@ def test_a_shuffle_divides_in_three(detector):
 
 
 def read_slowest(data):
-    with open_audio(data) as audio:
-        features = DETECTORS["tbd"].features(audio, Options())
-    fit = settings.load("tbd")._replace(level=SLOWEST_WINS)
-    heard = find_strength(features, "tbd")
-    return read_music(heard, features.duration, Options(), fit, load_judge("tbd"))
+    features, model = read_features(data, "tbd"), installed("tbd")
+    fit = model.settings._replace(level=SLOWEST_WINS)
+    heard = find_strength(features, model)
+    return read_music(heard, features.duration, Options(), fit, model.judge)
 
 
 def test_the_beats_follow_the_level_that_wins(song, clean):

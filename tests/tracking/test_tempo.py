@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from beatscale.network.shapes import TEMPO_CLASSES, tempo_class
 
 from beatscale import induce
+from beatscale.network.heads import TEMPO_CLASSES, tempo_class
 from beatscale.tracking.graph import Path
 from beatscale.tracking.onsets import given_onsets
 from beatscale.tracking.settings import Settings
