@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..core import limits
 from ..errors import FormatError
-from .containers.riff.chunks import RIFF, walk_chunks
+from .containers.riff.chunks import file_form
 from .containers.tag_spans import TagSkipper, audio_end
 from .source import Source
 
@@ -73,14 +73,14 @@ def libsndfile_format(head: bytes) -> str | None:
 
 def _mpeg_in_wave(source: Source, position: int) -> tuple[int, int] | None:
     """The span of a WAV file's data, if that is MPEG audio."""
-    is_mpeg = False
-    for name, start, size in walk_chunks(source.peek, position + RIFF.first_chunk, RIFF):
-        if name == b"fmt ":
-            is_mpeg = int.from_bytes(source.peek(start, 2), "little") in _WAVE_MPEG_CODES
-        elif name == b"data":
-            fits = 0 < size <= source.size - start  # a recorder that was stopped leaves no size
-            return (start, start + size if fits else audio_end(source, start)) if is_mpeg else None
-    return (0, audio_end(source, 0)) if is_mpeg else None
+    form = file_form(source, position)
+    chunks = form.up_to_audio()
+    if b"fmt " not in chunks or form.number(chunks[b"fmt "].start, 2) not in _WAVE_MPEG_CODES:
+        return None
+    if (audio := chunks.get(b"data")) is None:
+        return 0, audio_end(source, 0)
+    fits = audio.size and audio.end <= source.size  # a recorder that was stopped leaves no size
+    return audio.start, audio.end if fits else audio_end(source, audio.start)
 
 
 def _is_adts(source: Source, position: int) -> bool:

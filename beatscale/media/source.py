@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO, Any, TypeAlias
 
 from ..core import limits
@@ -16,6 +16,8 @@ SourceLike: TypeAlias = "str | os.PathLike[Any] | bytes | bytearray | memoryview
 _PIPE_CHUNK = 1 << 18
 _PIPE_BYTES_IN_MEMORY = 1 << 22
 _FARTHEST_OFFSET = 1 << 62  # a damaged size may lead further, past what a C library can hold
+
+Peek = Callable[[int, int], bytes]  # a file's or a stream's bytes at an offset, up to a count
 
 
 def _read_at(file: IO[bytes], offset: int, count: int) -> bytes:

@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 import zlib
 from collections.abc import Collection, Iterator
-from typing import NamedTuple
 
-from ..media.containers.riff.chunks import CHUNK_NAME, LAYOUTS
+from ..media.containers.riff.chunks import MAX_CHUNKS, Chunk, file_form
 from ..media.containers.riff.unfinished import repair
-from ..media.containers.tag_spans import audio_end, declared_size
+from ..media.containers.tag_spans import declared_size
 from ..media.sniff import Media
 from . import ape, id3_store
 from . import id3_fields as fields
@@ -23,7 +22,6 @@ _FORMAT_BYTES = 18  # of such a chunk: as far as the channels, the rate and the 
 _UNCOMPRESSED = (1, 3, 6, 7, 0xFFFE)  # WAV's codes: PCM, float, A-law, mu-law, extensible
 _HEAD_BYTES = 8  # a chunk's name and size
 _IN_DS64 = (1 << 32) - 1  # RF64's mark for a size that is stated in its ds64 chunk
-_MAX_CHUNKS = 10_000  # bounds the time; real files have a handful
 _SEARCHED_BYTES = 1 << 20  # of what follows the last whole chunk, for a tag that ours would hide
 _ID3_CHUNK = re.compile(rb"(id3|ID3) ....ID3", re.DOTALL)
 # The texts in WAV's INFO list and in AIFF's own chunks.
@@ -36,13 +34,6 @@ _TEXTS = {
 }  # fmt: skip
 
 
-class _Chunk(NamedTuple):
-    name: bytes
-    start: int  # of its content
-    end: int
-    padding: int  # the byte that follows an odd size, unless the writer left it out
-
-
 class RiffTags:
     """A `container.Tags`."""
 
@@ -50,73 +41,51 @@ class RiffTags:
     repeats_bpm = False
 
     def __init__(self, media: Media) -> None:
-        self._media, self._source = media, media.source
+        self._source = media.source
         head = media.source.peek(media.start, 12)
         if head[8:] not in _FORMS:
             raise OtherFormat("Wave64" if media.format == "WAV" else "an Amiga IFF sound")
-        self._form, self._layout, self._id3_name = head[:4], LAYOUTS[head[:4]], _FORMS[head[8:]]
-        first = media.start + self._layout.first_chunk
-        # RF64 has 64 bits for the size of the whole, and then for that of the audio.
-        self._is_wide = media.source.peek(first, 4) == b"ds64" and self._form != b"RIFF"
-        self._size_field = (first + _HEAD_BYTES, 8) if self._is_wide else (media.start + 4, 4)
-        self._stated_end = media.start + _HEAD_BYTES + self._number(*self._size_field)
-        self._audio_end = audio_end(media.source, first)
-        self._chunks = self._walk(first, media.source.size)
-        self._end = self._chunks[-1].end + self._chunks[-1].padding if self._chunks else first
+        self._form = form = file_form(media.source, media.start)
+        assert form.size_field  # only CAF has none
+        self._layout, self._size_field = form.layout, form.size_field
+        self._id3_name = _FORMS[head[8:]]
+        self._chunks = self._whole_chunks(form.first_chunk, media.source.size)
+        self._end = self._after(self._chunks[-1]) if self._chunks else form.first_chunk
         self._id3 = [chunk for chunk in self._chunks if chunk.name.lower() == b"id3 "]
         stored = [self._stored_tag(chunk) for chunk in self._id3] or [b""]
         self._tag_size, self._tag = len(stored[0]), parse(stored[0]) if stored[0] else Tag()
         self._tags = [self._tag, *id3_store.parse_sound(stored[1:])]
 
-    def _number(self, offset: int, width: int) -> int:
-        return int.from_bytes(self._source.peek(offset, width), self._layout.order)
+    def _after(self, chunk: Chunk) -> int:
+        return chunk.end + self._form.padding(chunk)
 
-    def _content(self, chunk: _Chunk, most: int) -> bytes:
-        return self._source.peek(chunk.start, min(chunk.end - chunk.start, most))
-
-    def _chunk_at(self, offset: int, end: int) -> _Chunk | None:
-        name, size = self._source.peek(offset, 4), self._number(offset + 4, 4)
-        if self._is_wide and name == self._layout.audio_chunk:
-            size = self._number(self._size_field[0] + 8, 8)
-        start = offset + _HEAD_BYTES
-        # An ID3v1 tag, or a second file joined to this one, can pass for a chunk.
-        is_chunk = CHUNK_NAME.fullmatch(name) and name != self._form and offset != self._audio_end
-        return _Chunk(name, start, start + size, 0) if is_chunk and start + size <= end else None
-
-    def _is_padded(self, chunk: _Chunk, end: int) -> bool:
-        if not (chunk.end - chunk.start) % 2 or chunk.end >= end:
-            return False
-        if self._source.peek(chunk.end, 1) == b"\0" or self._stated_end == chunk.end + 1:
-            return True
-        return not self._chunk_at(chunk.end, end) and bool(self._chunk_at(chunk.end + 1, end))
-
-    def _walk(self, offset: int, end: int) -> list[_Chunk]:
-        """The whole chunks in a row. Like players, it does not trust the size of the whole."""
-        chunks = list[_Chunk]()
-        while chunk := self._chunk_at(offset, end):
-            if len(chunks) == _MAX_CHUNKS:
-                raise TagError(f"it has more than the limit of {_MAX_CHUNKS:,} chunks")
-            chunks.append(chunk._replace(padding=int(self._is_padded(chunk, end))))
-            offset = chunk.end + chunks[-1].padding
+    def _whole_chunks(self, offset: int, end: int) -> list[Chunk]:
+        chunks = list[Chunk]()
+        for chunk in self._form.chunks(offset, end):
+            if not self._form.is_whole(chunk, end):
+                break
+            if len(chunks) == MAX_CHUNKS:
+                raise TagError(f"it has more than the limit of {MAX_CHUNKS:,} chunks")
+            chunks.append(chunk)
         return chunks
 
-    def _stored_tag(self, chunk: _Chunk) -> bytes:
-        head = self._content(chunk, HEADER_BYTES)
+    def _stored_tag(self, chunk: Chunk) -> bytes:
+        head = self._form.content(chunk, HEADER_BYTES)
         if head.strip(b"\0") and not head.startswith(b"ID3"):
             raise TagError("its ID3 chunk holds no ID3v2 tag; repair that first")
-        return self._content(chunk, declared_size(head)) if head.strip(b"\0") else b""
+        return self._form.content(chunk, declared_size(head)) if head.strip(b"\0") else b""
 
     def _other_texts(self) -> dict[fields.Field, str]:
         """What the file says of the song outside its ID3 chunk."""
         chunks = list(self._chunks)
         for chunk in self._chunks:
-            if chunk.name == b"LIST" and self._content(chunk, 4) == b"INFO":
-                chunks += self._walk(chunk.start + 4, chunk.end)
+            if chunk.name == b"LIST" and self._form.content(chunk, 4) == b"INFO":
+                chunks += self._whole_chunks(chunk.start + 4, chunk.end)
         leading = id3_store.parse_sound(id3_store.leading_tags(self._source))
         texts = fields.song_texts(leading)
         for chunk in chunks:
             if field := _TEXTS.get(chunk.name):
-                text = fields.plain_text(self._content(chunk, fields.MAX_TEXT_BYTES))
+                text = fields.plain_text(self._form.content(chunk, fields.MAX_TEXT_BYTES))
                 texts |= {field: text} if text else {}
         return texts
 
@@ -139,13 +108,13 @@ class RiffTags:
     def audio_stamps(self) -> Iterator[str]:
         audio = next((c for c in self._chunks if c.name == self._layout.audio_chunk), None)
         # A chunk after such audio would be played, and a recorder may still be writing to it.
-        if audio is None or repair(self._media).patches:
+        if audio is None or repair(self._source, self._form.start).patches:
             raise TagError(
                 "it is cut short or damaged, or its header was never finished; "
                 "`ffmpeg -i IN -c copy OUT` makes a copy that can be tagged"
             )
         formats = (
-            self._content(c, _FORMAT_BYTES) for c in self._chunks if c.name in _FORMAT_CHUNKS
+            self._form.content(c, _FORMAT_BYTES) for c in self._chunks if c.name in _FORMAT_CHUNKS
         )
         yield f"{stamp(self._source, audio.start, audio.end)}/{zlib.crc32(b''.join(formats)):08x}"
 
@@ -155,7 +124,7 @@ class RiffTags:
         libsndfile would fill up the last block of GSM from whatever follows it.
         """
         starts = {chunk.name: chunk.start for chunk in reversed(self._chunks)}
-        if b"fmt " in starts and self._number(starts[b"fmt "], 2) not in _UNCOMPRESSED:
+        if b"fmt " in starts and self._form.number(starts[b"fmt "], 2) not in _UNCOMPRESSED:
             return starts[self._layout.audio_chunk] - _HEAD_BYTES
         return self._end
 
@@ -163,15 +132,13 @@ class RiffTags:
         own = self._id3[0] if self._id3 else None
         # Most readers would lose their way at a missing pad byte, and never reach our chunk.
         for chunk in self._chunks:
-            if chunk is not own and (chunk.end - chunk.start) % 2 > chunk.padding:
+            if chunk is not own and chunk.size % 2 > self._form.padding(chunk):
                 yield Edit(chunk.end, chunk.end, b"\0")
         start = end = self._new_place()
         name, rest = self._id3_name, b""
         if own:
-            name, start, end = own.name, own.start - _HEAD_BYTES, own.end + own.padding
-            rest = self._source.peek(
-                own.start + self._tag_size, own.end - own.start - self._tag_size
-            )
+            name, start, end = own.name, own.start - _HEAD_BYTES, self._after(own)
+            rest = self._source.peek(own.start + self._tag_size, own.size - self._tag_size)
         size = len(tag) + len(rest)
         yield Edit(start, end, name + self._layout.field(size) + tag + rest + bytes(size % 2))
 
@@ -183,25 +150,26 @@ class RiffTags:
         tag = id3_store.changed_tag(self._tag, changes, self._hidden_texts())
         edits = list(self._chunk_edits(tag))
         # What was inside the stated size stays inside it, and junk after it stays outside.
-        end = max(self._end, self._stated_end if self._stated_end <= self._source.size else 0)
+        stated_end = self._form.stated_end
+        end = max(self._end, stated_end if stated_end <= self._source.size else 0)
         growth = sum(len(edit.data) - (edit.end - edit.start) for edit in edits)
-        size, (offset, width) = end + growth - self._media.start - _HEAD_BYTES, self._size_field
+        size, (offset, width) = self._form.size_for(end + growth), self._size_field
         if size >= 1 << 8 * width:
             raise TagError("it would grow past its format's limit of 4 GiB")
         edits.append(Edit(offset, offset + width, self._layout.field(size, width)))
-        if self._is_wide and self._number(first := self._media.start + 4, 4) != _IN_DS64:
+        if self._form.is_wide and self._form.number(first := self._form.start + 4, 4) != _IN_DS64:
             edits.append(Edit(first, first + 4, self._layout.field(size)))
         return edits
 
     def foreign(self, changed: Collection[Key]) -> Iterator[Piece]:
-        start = self._media.start
-        yield from (range(start + 4), range(start + _HEAD_BYTES, start + self._layout.first_chunk))
+        start = self._form.start
+        yield from (range(start + 4), range(start + _HEAD_BYTES, self._form.first_chunk))
         for chunk in self._chunks:
             if self._id3 and chunk is self._id3[0]:
                 yield from id3_store.foreign(self._tag, changed)
                 yield range(chunk.start + self._tag_size, chunk.end)
-            elif chunk.start == self._size_field[0]:
-                yield range(chunk.start + self._size_field[1], chunk.end)
+            elif chunk.start == self._size_field.offset:
+                yield range(chunk.start + self._size_field.width, chunk.end)
             else:
                 yield range(chunk.start - _HEAD_BYTES, chunk.end)
         yield range(self._end, self._source.size)

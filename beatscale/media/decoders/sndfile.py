@@ -99,7 +99,7 @@ class FileDecoder:
     """Raises Unsupported if libsndfile does not take the file."""
 
     def __init__(self, media: Media) -> None:
-        self._media, self._repair = media, repair(media)
+        self._media, self._repair = media, repair(media.source, media.start)
         self.warnings: list[str] = []
         try:
             with self._open() as file:

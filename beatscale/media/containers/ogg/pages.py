@@ -8,8 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...checks import check_breaks
-from ...source import Source
-from ..riff.chunks import Peek
+from ...source import Peek, Source
 
 CONTINUED, FIRST, LAST = 1, 2, 4  # a page's flags
 LARGEST_PAGE_BYTES = 27 + 255 + 255 * 255

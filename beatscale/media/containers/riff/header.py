@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .chunks import LAYOUTS, Layout, Peek, walk_chunks
+from ...source import Peek
+from .chunks import stream_form
 
 _DESCRIPTION_BYTES = 32  # as much of a format's chunk as is needed
 _WAVE_KINDS, _WAVE_EXTENSIBLE = {1: "i", 3: "f"}, 0xFFFE  # format codes
@@ -26,7 +27,6 @@ _AIFC_TYPES = {
 _CAF_FLOATS, _CAF_LITTLE_ENDIAN = 1, 2  # flags
 _AU_TYPES = {2: ("i", 1), 3: ("i", 2), 4: ("i", 3), 5: ("i", 4), 6: ("f", 4), 7: ("f", 8)}
 _WIDTHS = {"u": (1,), "i": (1, 2, 3, 4), "f": (4, 8)}
-_ENDLESS = 1 << 62  # bytes
 
 
 class Encoding(NamedTuple):
@@ -107,31 +107,17 @@ def _au_header(head: bytes) -> Header:
     return Header(Encoding(rate, channels, order, *_AU_TYPES.get(code, ("", 0))), size, stated)
 
 
-def _stated_end(peek: Peek, layout: Layout) -> int:
-    if layout is LAYOUTS[b"caff"]:
-        return _ENDLESS  # CAF states no size for the whole file
-    whole = next(walk_chunks(peek, 0, layout))
-    return whole.content + whole.size
-
-
 def _chunked_header(peek: Peek, head: bytes, format: str) -> Header | None:
-    layout, (description, read_encoding) = LAYOUTS[head[:4]], _DESCRIPTIONS[format]
-    encoding, sizes_64 = None, (0, 0)
-    for name, content, size in walk_chunks(peek, layout.first_chunk, layout):
-        if name == description:
-            encoding = read_encoding(peek(content, min(size, _DESCRIPTION_BYTES)), head)
-        elif name == b"ds64":  # RF64 keeps the file's and the audio's size in a chunk of their own
-            sizes_64 = struct.unpack("<QQ", peek(content, 16))
-        elif name == layout.audio_chunk and encoding:
-            end = _stated_end(peek, layout)
-            if sizes_64[1]:
-                end, size = sizes_64[0] + 8, sizes_64[1]
-            before = layout.preamble
-            if format == "AIFF":  # its preamble may put the samples further on
-                before += int.from_bytes(peek(content, 4), "big")
-            padding, trailing = -size % layout.alignment, max(end - content - size, 0)
-            return Header(encoding, content + before, max(size - before, 0), padding, trailing)
-    return None
+    form, (description, read_encoding) = stream_form(peek), _DESCRIPTIONS[format]
+    chunks, layout = form.up_to_audio(), form.layout
+    if description not in chunks or (audio := chunks.get(layout.audio_chunk)) is None:
+        return None
+    encoding = read_encoding(form.content(chunks[description], _DESCRIPTION_BYTES), head)
+    before = layout.preamble
+    if format == "AIFF":  # its preamble may put the samples further on
+        before += form.number(audio.start, 4)
+    padding, trailing = -audio.size % layout.alignment, max(form.stated_end - audio.end, 0)
+    return Header(encoding, audio.start + before, max(audio.size - before, 0), padding, trailing)
 
 
 def read_header(peek: Peek, format: str) -> Header | None:
