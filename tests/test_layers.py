@@ -16,6 +16,8 @@ LAYERS = [
     "detectors", "published", "probe", "api", "batch", "live", "concealment", "dj", "tags",
     "scan", "formats", "compat", "cli", "__init__", "__main__",
 ]  # fmt: skip
+# The same within media/, by the first name after it.
+MEDIA_ROOMS = ["source", "checks", "clock", "containers", "sniff", "pcm", "timeline", "decoders"]
 C_LAYERS = ["simd", "core", "codecs", "features", "network", "tracking"]
 FRONT_DOOR, ITS_CALLERS = {"api", "batch"}, {"batch", "compat", "cli", "__init__"}
 PACKAGE, CSRC = ROOT / "beatscale", ROOT / "csrc"
@@ -64,6 +66,15 @@ def test_python_imports_point_down():
     assert ("beatscale.detectors.tbd", "beatscale.features.bands") in pairs
     assert not [(a, b) for a, b in pairs if LAYERS.index(layer(b)) > LAYERS.index(layer(a))]
     assert not [(a, b) for a, b in pairs if layer(b) in FRONT_DOOR and layer(a) not in ITS_CALLERS]
+
+
+def test_imports_point_down_within_media():
+    """So a container knows no decoder and no samples, and can serve any codec, tags and live."""
+    inside = [name for name in FILES if name.startswith("beatscale.media.")]
+    rank = {name: MEDIA_ROOMS.index(name.split(".")[2]) for name in inside}
+    pairs = {(module, used) for module in inside for used in IMPORTS[module] & rank.keys()}
+    assert ("beatscale.media.decoders.ogg", "beatscale.media.containers.ogg.packets") in pairs
+    assert not [(a, b) for a, b in pairs if rank[b] > rank[a]]
 
 
 def test_c_includes_point_down():

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator
 
 from ..core.arrays import Floats
 from ..media.containers.ogg.codecs import find_codec
-from ..media.containers.ogg.packets import Links, Packets
+from ..media.containers.ogg.packets import follow_packets
 from ..media.containers.ogg.pages import CAPTURE, FIRST, Page, peek_page
 from ..media.decoders.ogg import Piece, next_lead
 from ..media.decoders.sndfile import Scratch
@@ -36,12 +35,10 @@ def _pages(pipe: Pipe) -> Iterator[Page]:
 
 
 def ogg_samples(pipe: Pipe) -> Iterator[tuple[Floats, float]]:
-    links = Links(pipe.name, 0)
     lead: list[bytes] = []
     with Scratch() as scratch:
-        for item in itertools.chain.from_iterable(map(links.read, _pages(pipe))):
-            if isinstance(item, Packets):
-                piece, lead = Piece(item, lead), next_lead(lead, item)
-                piece.add(item)
-                for stereo in piece.decode(scratch, with_ffmpeg=False):
-                    yield tame(stereo, []), item.codec.rate
+        for item in follow_packets(pipe.name, _pages(pipe)):
+            piece, lead = Piece(item, lead), next_lead(lead, item)
+            piece.add(item)
+            for stereo in piece.decode(scratch, with_ffmpeg=False):
+                yield tame(stereo, []), item.codec.rate

@@ -11,7 +11,6 @@ import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-JITTER_SECONDS = 0.1  # a smaller step is no hole, unless there is a sign of damage
 _SUSPECT_JITTER_SECONDS = 0.015  # where bytes went unread: less than one packet of Opus or AAC
 _LOOK_AHEAD_FRAMES = 32  # about 0.7 s, in which late packets catch up
 _FOLLOWING = 0.1  # the share of each frame's jitter that counts as drift

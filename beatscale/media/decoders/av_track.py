@@ -9,10 +9,11 @@ from typing import Any
 
 import av
 
+from ..clock import JITTER_SECONDS
 from ..containers.matroska import BLOCK_HEAD_BYTES, block_ticks, blocks_after_damage
 from ..sniff import Media
 from ..timeline import Timeline
-from .av_clock import JITTER_SECONDS, Decoded
+from .av_clock import Decoded
 
 _DEMUX_ERRORS = (av.FFmpegError, ValueError, IndexError)
 _DEFAULT, _ATTACHED_PICTURE = 0x1, 0x400  # FFmpeg's AV_DISPOSITION flags

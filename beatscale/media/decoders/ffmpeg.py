@@ -14,12 +14,13 @@ import av
 from ...core import limits
 from ...errors import BeatscaleError, FormatError
 from ..checks import check_format
+from ..clock import late_audio_warnings
 from ..containers.mp4.edits import Pause, find_pauses
 from ..containers.mp4.fragments import skip_broken_fragments
 from ..containers.mp4.movie import Movie
 from ..pcm import PcmBlock
 from ..sniff import MP4, Media
-from ..timeline import Timeline, late_audio_warnings
+from ..timeline import Timeline
 from .av_clock import Decoded, find_holes
 from .av_file import file_for_pyav
 from .av_frames import Gathered

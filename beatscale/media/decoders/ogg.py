@@ -1,4 +1,4 @@
-"""Ogg files. We read the container and keep the time; FFmpeg or libsndfile decodes the packets.
+"""Ogg files. Our reader gives timed packets and holes; FFmpeg or libsndfile decodes the packets.
 
 Given the whole file, libsndfile stops at the end of the first link and closes up holes.
 """
@@ -13,7 +13,7 @@ from ...core.arrays import Floats
 from ...errors import FormatError
 from ..checks import check_format
 from ..containers.ogg.codecs import find_codec
-from ..containers.ogg.packets import Hole, Packets, read_audio
+from ..containers.ogg.packets import Hole, Packets, read_packets
 from ..containers.ogg.pages import FIRST, last_page, read_pages
 from ..pcm import PcmBlock, Unsupported, tame
 from ..sniff import Media
@@ -89,27 +89,23 @@ class OggDecoder(WalkingDecoder):
         lead: list[bytes] = []
         rate = 0
         with sndfile.Scratch() as scratch:
-            for item in read_audio(self._media):
+            for item in read_packets(self._media.source, self._media.start):
                 if piece and (isinstance(item, Hole) or not item.continues or piece.full):
                     yield from self._play(piece, scratch, timeline)
                     piece = None
                 if isinstance(item, Hole):
-                    if item.ends_file:
-                        timeline.cut_short()
-                    else:
-                        yield from timeline.hole(
-                            item.samples / item.rate, item.rate, item.unread_bytes
-                        )
+                    item.note(timeline)
+                    yield from timeline.silence(item.samples, item.rate)
                     continue
                 rate = item.codec.rate
-                if timeline.wants(item.played / rate, after=piece.played / rate if piece else 0):
+                if timeline.wants(item.seconds, after=piece.played / rate if piece else 0):
                     piece = piece or Piece(item, lead)
                     piece.add(item)
                 else:
                     if piece:
                         yield from self._play(piece, scratch, timeline)
                         piece = None
-                    timeline.skip(item.played / rate)
+                    timeline.skip(item.seconds)
                 lead = next_lead(lead, item)
             if piece:
                 yield from self._play(piece, scratch, timeline)

@@ -1,10 +1,7 @@
 """Ogg by both of its decoders, against ffmpeg. Pages are taken apart and rebuilt by mutagen."""
 
-import io
-
 import numpy as np
 import pytest
-from mutagen.ogg import OggPage
 
 import beatscale
 from beatscale.media.decoders import ogg
@@ -22,6 +19,7 @@ from ...support.decoding import (
     without_av,
 )
 from ...support.frames import id3v1, junk, patch
+from ...support.ogg import joined, pages_of
 from ...support.tools import encode
 
 PAGES = "-page_duration 250000 "
@@ -39,17 +37,6 @@ def install(request, capfd):
 @pytest.fixture(params=KINDS)
 def clean(request):
     return made(".ogg", PAGES + KINDS[request.param])
-
-
-def pages_of(data):
-    file, pages = io.BytesIO(data), []
-    while file.tell() < len(data):
-        pages.append(OggPage(file))
-    return pages
-
-
-def joined(pages):
-    return b"".join(page.write() for page in pages)
 
 
 def with_positions(data, change):

@@ -11,8 +11,7 @@ import numpy as np
 from ....core import limits
 from ....errors import FormatError
 from ...checks import check_duration
-from ...decoders.av_clock import JITTER_SECONDS
-from ...timeline import Timeline, late_audio_warnings
+from ...clock import JITTER_SECONDS, Clock, late_audio_warnings
 from .edits import PAUSE, Edit, read_edits
 from .fragments import read_runs
 from .movie import VIDEO, Movie, Track
@@ -126,19 +125,19 @@ class Player:
         if not len(first.sizes) and len(runs.ends) and not runs.broken_bytes[0]:
             ticks = max(int(runs.stamps[0]), 0)  # time starts with the first fragment
         seconds = runs.lasting_steps(ticks) / timescale
-        timeline, parts, done = Timeline(self._name, 0, 0), [first], 0
-        timeline.skip(len(first.sizes) * self._seconds)
+        clock, parts, done = Clock(self._name), [first], 0
+        clock.skip(len(first.sizes) * self._seconds)
         for run in np.flatnonzero((runs.broken_bytes > 0) | (seconds > JITTER_SECONDS)):
             start = int(runs.ends[run - 1]) if run else 0
             parts.append(runs.packets.take(slice(done, start)))
-            timeline.skip((start - done) * self._seconds)
+            clock.skip((start - done) * self._seconds)
             lost, done = round(min(float(seconds[run]), limits.MAX_SECONDS) / self._seconds), start
-            if timeline.admit_hole(lost * self._seconds, int(runs.broken_bytes[run])):
-                timeline.skip(lost * self._seconds)
-                check_packets(self._name, round(timeline.time / self._seconds))
+            if clock.admit_hole(lost * self._seconds, int(runs.broken_bytes[run])):
+                clock.skip(lost * self._seconds)
+                check_packets(self._name, round(clock.time / self._seconds))
                 parts.append(Packets.gap(lost))
         parts.append(runs.packets.take(slice(done, None)))
-        return Packets.join(parts), timeline.finish()
+        return Packets.join(parts), clock.finish()
 
     def _late_audio(self) -> list[str]:
         movie = self._movie

@@ -29,8 +29,11 @@ class Codec(abc.ABC):
         """Those of the packets that hold audio. Headers among them are taken in."""
 
     @abc.abstractmethod
+    def durations(self, packets: list[bytes], before: bytes | None = None) -> list[int]:
+        """The samples that a decoder gives for each audio packet, if its last one was `before`."""
+
     def count(self, packets: list[bytes], before: bytes | None = None) -> int:
-        """The samples that a decoder gives for audio packets, if its last one was `before`."""
+        return sum(self.durations(packets, before))
 
     @abc.abstractmethod
     def file(self, packets: list[bytes]) -> Iterable[bytes]:
@@ -74,8 +77,8 @@ class Opus(Codec):
             if packet and (packet[0] & 3 < 3 or 0 < self._samples(packet) <= self._LONGEST_PACKET)
         ]
 
-    def count(self, packets: list[bytes], before: bytes | None = None) -> int:
-        return sum(map(self._samples, packets))
+    def durations(self, packets: list[bytes], before: bytes | None = None) -> list[int]:
+        return list(map(self._samples, packets))
 
     def file(self, packets: list[bytes]) -> Iterable[bytes]:
         headers = [([self._head], 0), ([b"OpusTags" + _NO_COMMENTS], 0)]
@@ -126,10 +129,11 @@ class Vorbis(Codec):
                     self._block_sizes[byte] = sizes[modes[mode]]
         return [packet for packet in packets if packet and self._block_sizes[packet[0]]]
 
-    def count(self, packets: list[bytes], before: bytes | None = None) -> int:
+    def durations(self, packets: list[bytes], before: bytes | None = None) -> list[int]:
         # A packet gives the samples from the middle of the block before it to its own middle.
         sizes = [self._block_sizes[p[0]] for p in ([before, *packets] if before else packets)]
-        return (2 * sum(sizes) - sizes[0] - sizes[-1]) // 4 if sizes else 0
+        overlaps = [(earlier + own) // 4 for earlier, own in itertools.pairwise(sizes)]
+        return overlaps if before or not packets else [0, *overlaps]
 
     def file(self, packets: list[bytes]) -> Iterable[bytes]:
         headers = [([self._head], 0), ([self._COMMENTS], 0), ([self._setup], 0)]
@@ -152,8 +156,8 @@ class Flac(Codec):
     def audio(self, packets: list[bytes]) -> list[bytes]:
         return [packet for packet in packets if self._info.frame(packet)]
 
-    def count(self, packets: list[bytes], before: bytes | None = None) -> int:
-        return sum(frame.samples for frame in map(self._info.frame, packets) if frame)
+    def durations(self, packets: list[bytes], before: bytes | None = None) -> list[int]:
+        return [frame.samples if frame else 0 for frame in map(self._info.frame, packets)]
 
     def file(self, packets: list[bytes]) -> Iterable[bytes]:
         return [self._info.file_header, b"".join(packets)]

@@ -1,16 +1,19 @@
-"""Follow the audio through an Ogg file: from link to link of a chain, and over damage.
+"""An Ogg file's audio packets with their times, from link to link of a chain and over damage.
 
 Time is the count of samples in the packets. Granule positions may start anywhere and may jitter,
-so they are asked only how much was lost in a hole, and how much padding ends a link.
+so they are asked only how much was lost in a hole, and how much padding ends a link. Nothing
+here decodes: `read_packets` serves whatever reads a codec's packets, for samples or for less.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...checks import check_breaks, check_format
-from ...sniff import Media
+from ...clock import Clock
+from ...source import Source
 from ..tag_spans import audio_end
 from .codecs import Codec, find_codec
 from .pages import CONTINUED, FIRST, LAST, Page, read_pages
@@ -23,16 +26,48 @@ class Packets(NamedTuple):
 
     codec: Codec
     packets: list[bytes]
-    continues: bool  # whether they follow the last ones with nothing between
+    before: bytes | None  # the packet just before them; None after a hole, and where a link starts
     skipped: int  # samples at their start that are not played
     played: int  # samples after those; any further ones are padding
+    time: float  # seconds at their first sample; a link's pre-skip lies before the link's start
+
+    @property
+    def continues(self) -> bool:
+        return self.before is not None
+
+    @property
+    def seconds(self) -> float:
+        """How far they move the clock."""
+        return self.played / self.codec.rate
+
+    def edges(self) -> list[float]:
+        """The seconds at which each packet's samples start, and at which the last one's end."""
+        counts = itertools.accumulate(self.codec.durations(self.packets, self.before), initial=0)
+        return [self.time + count / self.codec.rate for count in counts]
 
 
 class Hole(NamedTuple):
-    samples: int  # 0 if nothing tells
+    """Audio that was lost. A codec's state does not carry over it."""
+
+    samples: int  # 0 if nothing believable tells how many
     rate: int
     unread_bytes: int
     ends_file: bool = False
+    time: float = 0.0  # seconds at its start
+
+    @property
+    def seconds(self) -> float:
+        """How far it moves the clock."""
+        return self.samples / self.rate
+
+    def note(self, clock: Clock) -> None:
+        """Add its warning to a clock that stands at its start. The caller passes its time."""
+        if self.ends_file:
+            clock.cut_short()
+        elif self.samples:
+            clock.note_hole(self.seconds)
+        else:
+            clock.unmeasured_hole()
 
 
 class _Link:
@@ -59,7 +94,10 @@ class _Link:
         return packets
 
     def read(self, page: Page, unread_bytes: int) -> Iterator[Packets | Hole]:
-        """`unread_bytes` of junk or broken pages came before this one."""
+        """`unread_bytes` of junk or broken pages came before this one.
+
+        Times count from where the clock stands, which only the caller knows.
+        """
         codec = self.codec
         if page.sequence != self._sequence + 1:
             self._lost_pages, self._unread_bytes = True, self._unread_bytes + unread_bytes
@@ -74,8 +112,8 @@ class _Link:
         if self.ended and not self._lost_pages and page.granule >= 0:
             stated = page.granule - (self._granule or 0)
             played = stated if 0 <= stated < count else count
-        continues = self._last_packet is not None
-        yield Packets(codec, packets, continues, skipped, max(played - skipped, 0))
+        time = -self._to_skip / codec.rate
+        yield Packets(codec, packets, self._last_packet, skipped, max(played - skipped, 0), time)
         self._to_skip -= skipped
         self._granule = page.granule if page.granule >= 0 else (self._granule or 0) + count
         self._last_packet, self._lost_pages, self._unread_bytes = packets[-1], False, 0
@@ -97,7 +135,7 @@ class _Link:
         return Hole(max(lost, 0), self.codec.rate, unread_bytes)
 
 
-class Links:
+class _Links:
     """Takes pages in turn. Of streams side by side, the first in a known codec is followed."""
 
     def __init__(self, name: str, start: int) -> None:
@@ -135,11 +173,30 @@ class Links:
         self.link, self._opening, self._broken = link, begins, None
 
 
-def read_audio(media: Media) -> Iterator[Packets | Hole]:
-    source, links = media.source, Links(media.source.name, media.start)
-    for page in read_pages(source, media.start):
+def _untimed(source: Source, start: int) -> Iterator[Packets | Hole]:
+    links = _Links(source.name, start)
+    for page in read_pages(source, start):
         yield from links.read(page)
         check_breaks(source.name, links.count)
     link, read_to = links.link, links.read_to
     if link and not link.ended and read_to < audio_end(source, read_to):
         yield Hole(0, link.codec.rate, source.size - read_to, ends_file=True)
+
+
+def read_packets(source: Source, start: int) -> Iterator[Packets | Hole]:
+    """The packets and the holes of the Ogg file at the offset `start`, on the one clock."""
+    clock = Clock(source.name)
+    for item in _untimed(source, start):
+        if isinstance(item, Hole) and not clock.admit_hole(item.seconds, item.unread_bytes):
+            item = item._replace(samples=0)
+        yield item._replace(time=clock.time + item.time)
+        clock.skip(item.seconds)
+
+
+def follow_packets(name: str, pages: Iterable[Page]) -> Iterator[Packets]:
+    """The packets of a live stream, which may last for ever, and in which holes take no time."""
+    time = 0.0
+    for item in itertools.chain.from_iterable(map(_Links(name, 0).read, pages)):
+        if isinstance(item, Packets):
+            yield item._replace(time=time + item.time)
+            time += item.seconds

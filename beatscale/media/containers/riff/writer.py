@@ -9,9 +9,9 @@ from typing import IO
 import numpy as np
 
 from ....core.arrays import Floats
-from ...pcm import BLOCK_VALUES
 
 MAX_VALUES = (1 << 31) - 64  # a WAV file's sizes have 32 bits
+_STEP = 1 << 17  # samples that are converted at once, which bounds the memory
 
 
 def write_wav(
@@ -21,8 +21,8 @@ def write_wav(
     with wave.open(out, "wb") as file:
         file.setparams((channels, 2, rate, length, "NONE", ""))
         for block in blocks:
-            for first in range(0, len(block), BLOCK_VALUES):
-                part = block[first : first + min(BLOCK_VALUES, length)]
+            for first in range(0, len(block), _STEP):
+                part = block[first : first + min(_STEP, length)]
                 file.writeframesraw(
                     np.rint(32768 * part).clip(-32768, 32767).astype(np.int16).tobytes()
                 )
