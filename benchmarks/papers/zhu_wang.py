@@ -100,7 +100,8 @@ def passes(corpus: Path) -> None:
 
 
 def _lengths(clip: Path) -> Series:
-    return common.features(cbd_2008.METHOD, common.encoded(clip))
+    series: Series = common.features(cbd_2008.METHOD, common.encoded(clip))
+    return series
 
 
 def _beat_granules(series: Series, clip: Path) -> np.ndarray:
