@@ -17,7 +17,7 @@ from .core.forks import guard_forks as _guard_forks
 from .core.version import VERSION
 from .errors import BeatscaleError, FormatError, LimitError
 from .probe import Estimate, Plan
-from .result import Result, Segment
+from .result import Piece, Result, Segment
 
 if TYPE_CHECKING:
     from .batch import detect_many
@@ -37,6 +37,7 @@ __all__ = [
     "Estimate",
     "FormatError",
     "LimitError",
+    "Piece",
     "Plan",
     "Result",
     "Segment",

@@ -43,7 +43,8 @@ FUNCTIONS = {
 }
 CLASSES = {
     "Result": "beats positions tempo meter confidence bar_confidence segments detector duration "
-    "warnings subdivision tempo_candidates",
+    "warnings subdivision tempo_candidates pieces",
+    "Piece": "start end tempo meter",
     "Segment": "start bpm position",
     "Beat": "time interval position confidence",
     "Plan": "detector reason estimates fits",
@@ -119,6 +120,27 @@ def test_version_1_with_its_later_keys_opens():
     assert (result.meter, result.subdivision) == (2, 3)
     assert result.tempo_candidates == ((120.0, 0.625), (60.0, 0.25))
     assert {key: result.to_dict()[key] for key in stored} == stored
+
+
+def test_version_1_with_pieces_opens():
+    stored = json.loads((ROOT / "tests" / "frozen" / "result-v1-pieces.json").read_text())
+    result = Result.from_dict(stored)
+    assert result.pieces == (beatscale.Piece(0, 2.5, 120, 4), beatscale.Piece(3, 9, 60, 3))
+    assert {key: result.to_dict()[key] for key in stored} == stored
+
+
+PIECE = {"start": 0, "end": 1, "tempo": 120, "meter": None}
+
+
+@pytest.mark.parametrize(
+    "pieces", [None, [3], [{}], [[0, 1, 120, 4]], [PIECE | {"tempo": 0}], [PIECE | {"start": 2}]]
+)
+def test_bad_pieces(pieces):
+    stored = json.loads((ROOT / "tests" / "frozen" / "result-v1.json").read_text())
+    assert Result.from_dict(stored).pieces == ()
+    assert Result.from_dict({**stored, "pieces": [PIECE]}).pieces == ((0, 1, 120, None),)
+    with pytest.raises(ValueError, match=r"not a (whole )?beatscale result"):
+        Result.from_dict({**stored, "pieces": pieces})
 
 
 @pytest.mark.parametrize("candidates", [None, 3, [120], [[120]], [["a", 1]]])

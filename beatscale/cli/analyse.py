@@ -53,6 +53,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_detect_options(parser)
 
 
+def _clock(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return (
+        f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes > 59 else f"{minutes}:{rest:02}"
+    )
+
+
 def _summary(result: Result) -> str:
     tempo = "none" if result.tempo is None else f"{result.tempo:.2f} BPM"
     if len(result.tempo_candidates) > 1:
@@ -64,10 +71,17 @@ def _summary(result: Result) -> str:
         from ..formats.signature import time_signature
 
         meter += f" ({time_signature(result)})"
-    return (
+    line = (
         f"tempo {tempo}, meter {meter}, "
         f"confidence {result.confidence:.2f}, detector {result.detector}"
     )
+    if len(result.pieces) < 2:
+        return line
+    pieces = (
+        f"{_clock(piece.start)} {piece.tempo:.2f} BPM, meter {piece.meter or 'unknown'}"
+        for piece in result.pieces
+    )
+    return f"{line}, {len(result.pieces)} pieces: {'; '.join(pieces)}"
 
 
 def _results(

@@ -14,7 +14,7 @@ from ..api import beat_strength, detect
 from ..detectors import DETECTORS
 from ..errors import printable
 from ..media.source import SourceLike
-from ..result import Result
+from ..result import Result, split_pieces
 from . import common
 from .outputs import open_output
 
@@ -37,6 +37,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_detect_options(parser, _ALL)
 
 
+def _draw_pieces(axes: Any, result: Result) -> None:
+    """Each piece's start has a line, and its tempo and meter stand upright beside the line."""
+    axes.vlines([piece.start for piece in result.pieces], 0, 1.25, "black", label="piece")
+    style = {"rotation": 90, "fontsize": 7, "bbox": {"color": "white", "alpha": 0.85, "pad": 1}}
+    for start, _, tempo, meter in result.pieces:
+        text = f"{tempo:.1f} BPM in {meter or '?'}"
+        axes.annotate(text, (start, 0.04), (4, 0), textcoords="offset points", **style)
+
+
 def _draw_beats(
     axes: Any, audio: SourceLike, result: Result, window: dict[str, Any], colour: str
 ) -> None:
@@ -53,16 +62,19 @@ def _draw_beats(
         axes.annotate(position or "", (time, 1.09), (2, 0), textcoords="offset points", fontsize=7)
     tempo = "no beat" if result.tempo is None else f"{result.tempo:.2f} BPM"
     title = f"{tempo}, meter {result.meter or 'unknown'}, confidence {result.confidence:.2f}"
+    if len(result.pieces) > 1:
+        title += f", {len(result.pieces)} pieces"
+        _draw_pieces(axes, result)
     axes.set_title(f"{result.detector}: {title}", loc="left", fontsize=10)
     axes.set(ylim=(0, 1.25), yticks=[0, 1], ylabel="strength")
 
 
 def _draw_tempo(axes: Any, results: list[Result]) -> None:
     for result, colour in zip(results, _COLOURS, strict=False):
-        if result.segments:
-            axes.plot(result.beats[1:], 60 / np.diff(result.beats), ".", color=colour, markersize=3)
-            edges = [*(segment.start for segment in result.segments), result.beats[-1]]
-            axes.stairs([s.bpm for s in result.segments], edges, baseline=None, color=colour)
+        for part in split_pieces(result) if result.segments else ():
+            axes.plot(part.beats[1:], 60 / np.diff(part.beats), ".", color=colour, markersize=3)
+            edges = [*(segment.start for segment in part.segments), part.beats[-1]]
+            axes.stairs([s.bpm for s in part.segments], edges, baseline=None, color=colour)
     low, high = axes.get_ylim()
     margin = max(_LEAST_BPM_SPAN - (high - low), 0) / 2
     axes.set_title("tempo from beat to beat, and of the grid", loc="left", fontsize=10)
@@ -90,7 +102,7 @@ def run(arguments: argparse.Namespace) -> bool:
     last.set_xlim(arguments.start, max(stop, arguments.start + _LEAST_SECONDS))
     figure.suptitle(printable(Path(arguments.file).name), parse_math=False)
     figure.legend(
-        *rows[0].get_legend_handles_labels(), loc="upper right", ncols=3, frameon=False, fontsize=9
+        *rows[0].get_legend_handles_labels(), loc="upper right", ncols=4, frameon=False, fontsize=9
     )
     signature: dict[str, Any] = {"metadata": {"Creator": _SIGNATURE}}
     if kind == "jpg":

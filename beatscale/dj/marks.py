@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from ..core.arrays import Doubles
-from ..result import Result, Segment
+from ..core.arrays import Doubles, Ints
+from ..result import Result, Segment, beat_meters
 
 _SAME_BEAT = 0.4  # beats from a mark within which a beat is the mark's own
 _PAUSE = 1.5  # times the interval before it: long enough to hold a beat that is not listed
@@ -33,6 +33,9 @@ def shifted(result: Result, seconds: float) -> Result:
         result,
         beats=result.beats + seconds,
         segments=tuple(mark._replace(start=mark.start + seconds) for mark in result.segments),
+        pieces=tuple(
+            p._replace(start=p.start + seconds, end=p.end + seconds) for p in result.pieces
+        ),
         duration=result.duration + seconds,
     )
 
@@ -45,47 +48,66 @@ def next_downbeat(mark: Segment, end: float, meter: int | None) -> Segment | Non
     return moved if moved.start < end - _SAME_BEAT * 60 / mark.bpm else None
 
 
-def _after_odd_bars(result: Result) -> Doubles:
-    """The downbeats that end a bar with other positions than the meter's, or with a pause."""
-    beats, positions, meter = result.beats, result.positions, result.meter or 1
+def beat_of(mark: Segment, result: Result) -> int:
+    """The index of the mark's own beat, or of the last before it. The result must have beats."""
+    return max(int(result.beats.searchsorted(mark.start + _SAME_BEAT * 60 / mark.bpm)) - 1, 0)
+
+
+def meter_of(mark: Segment, result: Result, meters: Ints) -> int | None:
+    """The meter in which a program counts on from the mark. `meters` has one for each beat."""
+    return (int(meters[beat_of(mark, result)]) or None) if len(meters) else result.meter
+
+
+def _after_odd_bars(result: Result, meters: Ints) -> Doubles:
+    """The downbeats that start another meter, or end a bar that has a pause, or other positions
+    than its meter's."""
+    beats, positions, meter = result.beats, result.positions, meters[:-1].clip(1)
     intervals = np.diff(beats)
     before = positions[:-1]
     breaks = (positions[1:] != before % meter + 1) | (before == 0) | (before > meter)
+    breaks |= meters[1:] != meters[:-1]
     breaks[1:] |= intervals[1:] > _PAUSE * intervals[:-1]
     downbeats = np.flatnonzero(positions[1:] == 1)
     odd = np.diff(breaks.cumsum()[downbeats], prepend=0) > 0
     return np.asarray(beats[1:][downbeats[odd]])
 
 
-def grid_marks(result: Result, earliest: float = 0.0) -> list[Segment]:
+def grid_marks(result: Result, earliest: float = 0.0, meters: Ints | None = None) -> list[Segment]:
     """The segments, and a mark on each downbeat that counting would miss, as after an odd bar.
 
-    No mark lies before the time `earliest`.
+    No mark lies before the time `earliest`. Bars are counted in each piece's meter, so a waltz
+    within a song gets a mark on every bar. A format whose marks state a meter gives its own
+    `meters`, one for each beat, and gets a mark where they change.
     """
-    meter, marks = result.meter, list[Segment]()
+    meters, marks = beat_meters(result).usual if meters is None else meters, list[Segment]()
     segments = [s for s in result.segments if math.isfinite(s.start) and 0 < s.bpm < math.inf]
-    downbeats = _after_odd_bars(result)
+    downbeats = _after_odd_bars(result, meters)
     ends = [*(segment.start for segment in segments[1:]), math.inf]
     for segment, end in zip(segments, ends, strict=False):
-        period = 60 / segment.bpm
+        period, meter = 60 / segment.bpm, meter_of(segment, result, meters)
         marks.append(_moved(segment, 0, meter))
         first, stop = downbeats.searchsorted(
             [segment.start + _SAME_BEAT * period, end - _SAME_BEAT * period]
         )
         for time in downbeats[first:stop].tolist() if meter else ():
             beats = round((time - marks[-1].start) / period)
-            if beats and _counted_position(marks[-1], beats, meter) != 1:
-                start = marks[-1].start + beats * period
-                if start < end - _SAME_BEAT * period:
-                    marks.append(Segment(start, segment.bpm, 1))
-    return _not_before(earliest, marks, meter)
+            mark = Segment(marks[-1].start + beats * period, segment.bpm, 1)
+            own = meter_of(mark, result, meters)
+            is_counted = own == meter and _counted_position(marks[-1], beats, meter) == 1
+            if beats and not is_counted and mark.start < end - _SAME_BEAT * period:
+                marks.append(mark)
+                meter = own
+    return _not_before(earliest, marks, result, meters)
 
 
-def _not_before(earliest: float, marks: list[Segment], meter: int | None) -> list[Segment]:
+def _not_before(
+    earliest: float, marks: list[Segment], result: Result, meters: Ints
+) -> list[Segment]:
     """A mark before that time moves on by whole beats, or gives way to the next."""
     while marks and marks[0].start < earliest:
         first = marks.pop(0)
-        moved = _moved(first, math.floor((earliest - first.start) * first.bpm / 60) + 1, meter)
+        beats = math.floor((earliest - first.start) * first.bpm / 60) + 1
+        moved = _moved(first, beats, meter_of(first, result, meters))
         if not marks or moved.start < marks[0].start - _SAME_BEAT * 60 / first.bpm:
             return [moved, *marks]
     return marks

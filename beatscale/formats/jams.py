@@ -8,8 +8,8 @@ from typing import Any
 
 from ..core.version import VERSION
 from ..errors import printable
-from ..result import Result
-from .signature import time_signature
+from ..result import Result, beat_meters
+from .signature import beat_signatures
 
 
 def _annotation(result: Result, namespace: str, rows: list[tuple[float, float, Any]]) -> Any:
@@ -31,11 +31,12 @@ def _annotation(result: Result, namespace: str, rows: list[tuple[float, float, A
 
 def _places(result: Result) -> list[tuple[float, float, Any]]:
     """Positions count the signature's notes, so the two beats of 6/8 are at 1 and 4."""
-    count, unit = time_signature(result)
-    notes, bar, rows = count // (result.meter or count), 0, []
-    for time, position in zip(result.beats.tolist(), result.positions.tolist(), strict=True):
+    signatures, bar, rows = beat_signatures(result, beat_meters(result).bars), 0, []
+    beats = zip(result.beats.tolist(), result.positions.tolist(), signatures, strict=True)
+    for time, position, (count, unit) in beats:
         bar += position == 1
         if position:
+            notes = 3 if unit == 8 else 1
             place = {"position": (position - 1) * notes + 1, "measure": bar}
             rows.append((time, 0.0, {**place, "num_beats": count, "beat_units": unit}))
     return rows
@@ -45,6 +46,8 @@ def write_jams(path: str | None, result: Result) -> bytes:
     pairs = zip(result.beats.tolist(), result.positions.tolist(), strict=True)
     beats = [(time, 0.0, position or None) for time, position in pairs]
     tempo = [] if result.tempo is None else [(0.0, result.duration, result.tempo)]
+    if len(result.pieces) > 1:
+        tempo = [(piece.start, piece.end - piece.start, piece.tempo) for piece in result.pieces]
     document = {
         "file_metadata": {
             "title": printable(PurePath(path or "").stem),

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import printable
-from ..result import Result
+from ..result import Result, beat_meters, split_pieces
 from .signature import USUAL_METER, time_signature
 
 _QUARTER = 960  # ticks
@@ -44,6 +44,13 @@ class _Tempo(NamedTuple):
     microseconds: int  # in a quarter note
 
 
+class _Pulse(NamedTuple):
+    """How the beats of a piece are written."""
+
+    interval: float  # the usual seconds between them
+    note: int  # ticks
+
+
 def _note_value(interval: float, dotted: bool) -> int:
     """The ticks in a beat: a quarter note, unless the music is very slow or very fast."""
     ticks, leeway = _QUARTER, _LEEWAY
@@ -56,6 +63,16 @@ def _note_value(interval: float, dotted: bool) -> int:
     return ticks
 
 
+def _pulses(result: Result) -> list[_Pulse]:
+    """One for each beat."""
+    pulses = []
+    for part in split_pieces(result):
+        interval = 60 / (part.tempo or _DEFAULT_BPM)
+        note = _note_value(interval, dotted=time_signature(part).unit == 8)
+        pulses += [_Pulse(interval, note)] * len(part.beats)
+    return pulses
+
+
 def _within_range(ticks: int, seconds: float) -> int:
     """Ticks near these that last `seconds` at a tempo in range; 0 if a sixteenth is too long."""
     if seconds * _QUARTER > _SLOWEST * ticks:
@@ -63,13 +80,14 @@ def _within_range(ticks: int, seconds: float) -> int:
     return min(ticks, int(seconds / _FASTEST * _QUARTER / _SIXTEENTH) * _SIXTEENTH)
 
 
-def _grid_lines(beats: list[float], interval: float, note: int) -> list[int]:
+def _grid_lines(beats: list[float], pulses: list[_Pulse]) -> list[int]:
     """Each beat's tick. Sixteenths fill the lead-in, and beats a long break, near the usual tempo.
 
     A beat within 50 ms of the start, or of the last line, is too near for a line of its own.
     """
     lines, tick, last = [], 0, 0.0
     for index, time in enumerate(beats):
+        interval, note = pulses[max(index - 1, 0)]
         count = (time - last) / interval
         if index == 0:
             wanted = max(round(count * note / _SIXTEENTH), 1) * _SIXTEENTH
@@ -107,17 +125,27 @@ def _click_ticks(beats: list[float], lines: list[int], tempi: list[_Tempo]) -> l
     return ticks
 
 
-def _signatures(result: Result, lines: list[int], note: int) -> list[tuple[int, tuple[int, int]]]:
+def _signatures(
+    result: Result, lines: list[int], pulses: list[_Pulse]
+) -> list[tuple[int, tuple[int, int]]]:
     """Ticks and time signatures. The lead-in, and any odd bar, get a signature of their own."""
-    usual = (result.meter or USUAL_METER) * note
-    written = note if _WHOLE % note == 0 else note // 3  # a dotted beat is written as three notes
-    starts = [tick for tick, p in zip(lines, result.positions, strict=True) if p == 1] or lines[:1]
-    starts = sorted({0, *starts})
+    _, lasting, bars = beat_meters(result)
+    meters = bars.clip(lasting).tolist()
+    downbeats = np.flatnonzero(result.positions == 1).tolist() or [0]
+    firsts = {0: 0} | {lines[index]: index for index in downbeats}  # the beat at each bar's tick
     changes: list[tuple[int, tuple[int, int]]] = []
-    for start, stop in itertools.pairwise([*starts, starts[-1] + usual]):
-        # A long span is one short bar, and then whole ones.
+    for start, end in itertools.zip_longest(firsts, [*firsts][1:]):
+        note = pulses[firsts[start]].note
+        usual = (meters[firsts[start]] or USUAL_METER) * note
+        written = note if _WHOLE % note == 0 else note // 3  # a dotted beat is written as three
+        stop = end or start + usual
         odd = (stop - start) % usual
-        for tick, length in ((start, odd), (start + odd, usual)):
+        # The lead-in is one short bar and then whole ones. A break has its short bar at the end.
+        is_bar = lines[firsts[start]] == start
+        spans = (start, odd), (start + odd, usual)
+        if is_bar and stop - start > usual:
+            spans = (start, usual), (stop - odd, odd)
+        for tick, length in spans:
             unit = _SIXTEENTH if length % written else written
             signature = length // unit, _WHOLE // unit
             if length and tick < stop and (not changes or changes[-1][1] != signature):
@@ -131,10 +159,9 @@ def write_midi(path: str | None, result: Result) -> bytes:
     name = printable(PurePath(path or "beatscale").stem)
     conductor, clicks = [(0, MetaMessage("track_name", name=name))], []
     if len(result.beats):
-        beats, interval = result.beats.tolist(), 60 / (result.tempo or _DEFAULT_BPM)
-        note = _note_value(interval, dotted=time_signature(result).unit == 8)
-        lines = _grid_lines(beats, interval, note)
-        for tick, (count, unit) in _signatures(result, lines, note):
+        beats, pulses = result.beats.tolist(), _pulses(result)
+        lines = _grid_lines(beats, pulses)
+        for tick, (count, unit) in _signatures(result, lines, pulses):
             signature = MetaMessage("time_signature", numerator=count, denominator=unit)
             conductor.append((tick, signature))
         tempi = _tempi(beats, lines)

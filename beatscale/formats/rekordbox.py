@@ -1,4 +1,4 @@
-"""Rekordbox's XML: a collection whose tracks have a TEMPO mark for each segment and odd bar."""
+"""Rekordbox's XML: a collection of tracks with a TEMPO mark for each segment, meter and odd bar."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ..core.version import VERSION
-from ..dj.marks import grid_marks
+from ..dj.marks import beat_of, grid_marks
 from ..errors import printable
-from ..result import Result
+from ..result import Result, beat_meters
 from .locations import absolute
-from .signature import time_signature
+from .signature import beat_signatures, time_signature
 
 _DRIFT = 0.005  # seconds by which a rounded tempo may move a segment's last beat
 
@@ -38,15 +38,19 @@ def track_element(number: str, path: PurePath, result: Result) -> Element:
         AverageBpm=f"{result.tempo or 0:.2f}",
         Location=location(path),
     )
-    marks = grid_marks(result)
+    # A short bar needs only a mark after it. A long one needs a signature that holds its beats.
+    _, lasting, bars = beat_meters(result)
+    meters = bars.clip(lasting)
+    marks, signatures = grid_marks(result, meters=meters), beat_signatures(result, meters)
     ends = [*(mark.start for mark in marks[1:]), result.duration]
-    for (start, bpm, position), end in zip(marks, ends, strict=False):
+    for mark, end in zip(marks, ends, strict=False):
+        start, bpm, position = mark
         SubElement(
             track,
             "TEMPO",
             Inizio=f"{start:.3f}",
             Bpm=_bpm(bpm, end - start),
-            Metro=str(time_signature(result)),
+            Metro=str(signatures[beat_of(mark, result)] if signatures else time_signature(result)),
             Battito=str(position or 1),
         )
     return track

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..result import Result
+from ..core.arrays import Ints
+from ..result import Result, split_pieces
 
 USUAL_METER = 4  # for a format that needs one where the result has none
 
@@ -17,8 +18,18 @@ class Signature(NamedTuple):
         return f"{self.numerator}/{self.unit}"
 
 
+def _signature(meter: int | None, subdivision: int | None) -> Signature:
+    if meter and subdivision == 3:
+        return Signature(3 * meter, 8)
+    return Signature(meter or USUAL_METER, 4)
+
+
 def time_signature(result: Result) -> Signature:
-    meter = result.meter or USUAL_METER
-    return (
-        Signature(3 * meter, 8) if result.meter and result.subdivision == 3 else Signature(meter, 4)
-    )
+    """The prevailing one."""
+    return _signature(result.meter, result.subdivision)
+
+
+def beat_signatures(result: Result, meters: Ints) -> list[Signature]:
+    """One for each beat, from a meter for each beat."""
+    subdivisions = [part.subdivision for part in split_pieces(result) for _ in part.beats]
+    return list(map(_signature, meters.tolist(), subdivisions))

@@ -11,9 +11,9 @@ from pathlib import Path, PurePath, PureWindowsPath
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ..dj.marks import grid_marks, next_downbeat
+from ..dj.marks import grid_marks, meter_of, next_downbeat
 from ..errors import printable
-from ..result import Result, Segment
+from ..result import Result, Segment, beat_meters
 from .locations import absolute
 
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="no" ?>\n'
@@ -67,10 +67,10 @@ def _markers(result: Result) -> list[Segment]:
 
     The grid also runs back from the first marker, which therefore need not be on the first beat.
     """
-    marks, markers = grid_marks(result), list[Segment]()
+    marks, meters, markers = grid_marks(result), beat_meters(result).usual, list[Segment]()
     ends = [*(mark.start for mark in marks[1:]), result.duration]
     for mark, end in zip(marks, ends, strict=False):
-        downbeat = next_downbeat(mark, end, result.meter)
+        downbeat = next_downbeat(mark, end, meter_of(mark, result, meters))
         if downbeat is None or (markers and downbeat != mark):
             markers.append(mark)
         if downbeat is not None:

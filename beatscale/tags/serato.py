@@ -19,9 +19,9 @@ import numpy as np
 
 from ..core.arrays import Doubles
 from ..dj.clocks import serato_shift
-from ..dj.marks import grid_marks, shifted
+from ..dj.marks import grid_marks, meter_of, shifted
 from ..media.source import SourceLike
-from ..result import Result, Segment
+from ..result import Result, Segment, beat_meters
 
 GEOB_DESCRIPTION = "Serato BeatGrid"
 FLAC_FIELD = "SERATO_BEATGRID"
@@ -46,22 +46,25 @@ class _Marker(NamedTuple):
     needed: bool = False  # for the bar line, whatever the tempo does
 
 
-def _last_count(mark: Segment, result: Result) -> int:
+def _last_count(mark: Segment, result: Result, meter: int) -> int:
     """The beats of the last mark: up to a downbeat after the music, if the file lasts so long.
 
     The grid of Mixxx 2.3 ends at the last marker, so one has to be there.
     """
     period = 60 / mark.bpm
     last = max(round((float(result.beats.max(initial=0)) - mark.start) / period), 0)
-    ahead = (1 - mark.position - last) % result.meter if result.meter and mark.position else 0
+    ahead = (1 - mark.position - last) % meter if meter and mark.position else 0
     return 1 + last + (ahead if mark.start + (last + ahead) * period < result.duration else 0)
 
 
 def _candidates(marks: list[Segment], result: Result) -> list[_Marker]:
     """The first and last beat and downbeat of each mark. Between them the tempo is constant."""
     counts = [max(round((b.start - a.start) * a.bpm / 60), 1) for a, b in itertools.pairwise(marks)]
-    found, before, due, meter = list[_Marker](), 0, 0, result.meter or 0
-    for mark, count in zip(marks, [*counts, _last_count(marks[-1], result)], strict=True):
+    usual = beat_meters(result).usual
+    meters = [meter_of(mark, result, usual) or 0 for mark in marks]
+    counts.append(_last_count(marks[-1], result, meters[-1]))
+    found, before, due, counted = list[_Marker](), 0, 0, meters[0]
+    for mark, count, meter in zip(marks, counts, meters, strict=True):
         known = meter and mark.position
         downbeats = range((1 - mark.position) % meter, count, meter) if known else range(0)
         beats = {0, *downbeats[:1], *downbeats[-1:], count - 1}
@@ -69,14 +72,15 @@ def _candidates(marks: list[Segment], result: Result) -> list[_Marker]:
             beats |= {min(1, count - 1), *downbeats[:2]}
         for beat in sorted(beats):
             time, is_downbeat = mark.start + beat * 60 / mark.bpm, beat in downbeats
-            restarts = is_downbeat and (before + beat - due) % meter != 0
-            due = before + beat if is_downbeat else due
+            restarts = is_downbeat and (meter != counted or (before + beat - due) % meter != 0)
+            if is_downbeat:
+                due, counted = before + beat, meter
             if not found or np.float32(time) > np.float32(found[-1].time):
                 found.append(_Marker(before + beat, time, is_downbeat, restarts))
         before += count
     # Serato takes its first marker for a downbeat. Only a pickup is given up for that.
     first = next((n for n, marker in enumerate(found) if marker.on_downbeat), 0)
-    return found[first:] if found[first].beat < meter else found
+    return found[first:] if found[first].beat < meters[0] else found
 
 
 def _after_the_start(found: list[_Marker]) -> list[_Marker]:

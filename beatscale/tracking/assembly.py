@@ -5,13 +5,15 @@ Times are seconds in the file. Each stretch of the grid becomes a Segment.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 
 from ..core.arrays import Doubles
 from ..core.options import Options
-from ..result import Result, Segment
+from ..result import Piece, Result, Segment, longest_piece
 from .bars import Bars
 from .grid import Beats, fit_grid
 
@@ -59,11 +61,13 @@ def assemble(
     for first, start, period in zip(*(beats.grid or ()), strict=False):
         position = 0 if bars is None else int(positions[first])
         segments.append(Segment(max(float(start), options.start), float(60 / period), position))
+    tempo, meter = beats.grid and beats.grid.tempo, bars and bars.meter
+    end = min(options.stop, max(source.duration, *beats.times[-1:].tolist(), 0.0))
     return Result(
         beats=beats.times,
         positions=positions,
-        tempo=None if beats.grid is None else beats.grid.tempo,
-        meter=None if bars is None else bars.meter,
+        tempo=tempo,
+        meter=meter,
         confidence=0.0 if beats.grid is None else confidence,
         bar_confidence=0.0 if bars is None else min(bars.confidence, confidence),
         segments=tuple(segments),
@@ -72,4 +76,33 @@ def assemble(
         warnings=(*source.warnings, *warnings),
         subdivision=subdivision,
         tempo_candidates=tempo_candidates,
+        pieces=() if tempo is None else (Piece(options.start, end, tempo, meter),),
+    )
+
+
+def join_pieces(parts: Sequence[Result]) -> Result:
+    """One result from those of a file's parts, in order, each with at most one piece.
+
+    A piece takes its tempo and meter anew from its part, which may have been corrected since.
+    """
+    pieces = [
+        piece._replace(tempo=part.tempo or piece.tempo, meter=part.meter)
+        for part in parts
+        for piece in part.pieces
+    ]
+    warnings = tuple(dict.fromkeys(warning for part in parts for warning in part.warnings))
+    heard = [part for part in parts if part.pieces] or parts[:1]
+    if len(heard) == 1:
+        return replace(heard[0], pieces=tuple(pieces), warnings=warnings)
+    lengths = [piece.end - piece.start for piece in pieces]
+    chances = np.average([(part.confidence, part.bar_confidence) for part in heard], 0, lengths)
+    return replace(
+        heard[longest_piece(pieces)],
+        beats=np.concatenate([part.beats for part in heard]),
+        positions=np.concatenate([part.positions for part in heard]),
+        segments=tuple(segment for part in heard for segment in part.segments),
+        confidence=float(chances[0]),
+        bar_confidence=float(chances[1]),
+        warnings=warnings,
+        pieces=tuple(pieces),
     )

@@ -14,7 +14,8 @@ import numpy as np
 
 from ..core.arrays import Doubles, Ints
 from ..core.options import Options
-from ..result import Result, Segment
+from ..result import Result, Segment, split_pieces
+from .assembly import join_pieces
 from .constant_grid import STRAY
 
 # Beats with this confidence follow the music, so nothing is learned from a search without a range.
@@ -25,14 +26,17 @@ _SAME_LEVEL = 0.03  # the share by which a measured ratio may miss one of those
 
 
 def clamp_tempi(result: Result, options: Options) -> Result:
-    """Move the tempo and each segment's into the range, and drop the candidates outside it."""
+    """Move every tempo into the range, and drop the candidates outside it."""
     if result.tempo is None or not options.has_range:
         return result
     tempo, others = options.clamp(result.tempo), result.tempo_candidates[1:]
     candidates = [(tempo, chance) for _, chance in result.tempo_candidates[:1]]
     candidates += [(bpm, chance) for bpm, chance in others if options.clamp(bpm) == bpm]
     segments = tuple(s._replace(bpm=options.clamp(s.bpm)) for s in result.segments)
-    return replace(result, tempo=tempo, segments=segments, tempo_candidates=tuple(candidates))
+    pieces = tuple(piece._replace(tempo=options.clamp(piece.tempo)) for piece in result.pieces)
+    return replace(
+        result, tempo=tempo, segments=segments, tempo_candidates=tuple(candidates), pieces=pieces
+    )
 
 
 def _even_beats(
@@ -43,8 +47,9 @@ def _even_beats(
     return first + index * (60 / bpm), positions
 
 
-def _replace_outside(result: Result, options: Options) -> tuple[Result, float]:
-    """Also returns the share of the found beats that were replaced."""
+def _replace_outside(result: Result, options: Options) -> tuple[Result, int]:
+    """In one piece. Also returns how many of the found beats were replaced."""
+    end = result.pieces[0].end if result.pieces else result.duration
     starts = [segment.start for segment in result.segments]
     firsts = np.rint(np.interp(starts[1:], result.beats, np.arange(len(result.beats))))
     bounds = [0, *firsts.astype(int).tolist(), len(result.beats)]
@@ -56,7 +61,7 @@ def _replace_outside(result: Result, options: Options) -> tuple[Result, float]:
         if len(times) * abs(60 / segment.bpm - 60 / options.clamp(segment.bpm)) > STRAY:
             bpm = options.bpm or options.clamp(segment.bpm)
             room = result.beats[stop] - 30 / bpm if stop < len(result.beats) else np.inf
-            until = min(room, times[-1] + 30 / bpm, options.stop, result.duration - 1e-3)
+            until = min(room, times[-1] + 30 / bpm, options.stop, end - 1e-3)
             replaced += len(times)
             times, places = _even_beats(times[0], until, bpm, segment.position, result.meter)
             segment = Segment(float(times[0]), bpm, int(places[0]))
@@ -72,7 +77,7 @@ def _replace_outside(result: Result, options: Options) -> tuple[Result, float]:
         segments=tuple(segments),
         tempo=tempo,
     )
-    return held, replaced / len(result.beats)
+    return held, replaced
 
 
 def _are_levels(tempo: float, other: float) -> bool:
@@ -95,8 +100,9 @@ def hold_to_range(result: Result, options: Options, without_range: Callable[[], 
     """`without_range` analyses the same music with the default range."""
     doubt = 0.0
     if result.tempo is not None:
-        result, doubt = _replace_outside(result, options)
-        result = clamp_tempi(result, options)
+        held = [_replace_outside(part, options) for part in split_pieces(result)]
+        doubt = sum(replaced for _, replaced in held) / len(result.beats)
+        result = clamp_tempi(join_pieces([part for part, _ in held]), options)
     asked = f"{options.min_bpm:.4g} to {options.max_bpm:.4g} BPM"
     warning = f"the music does not fit the range of {asked}"
     if doubt or result.confidence < _SURE:

@@ -10,9 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Doubles, Ints
+from ..core.meters import find_meters
 from ..core.options import Options
-from ..result import Result, Segment
-from .assembly import plain_beats
+from ..result import Piece, Result, Segment, longest_piece, split_pieces
+from .assembly import join_pieces, plain_beats
 from .bpm_range import clamp_tempi
 from .constant_grid import Line, best_line, straying
 
@@ -68,23 +69,26 @@ def _lay(result: Result, line: Line, span: Doubles, meter: int | None, options: 
     beats = np.maximum(line.start + numbers * line.period, options.start)
     positions = numbers % meter + 1 if meter else np.zeros_like(numbers)
     segment = Segment(float(beats[0]), 60 / line.period, int(positions[0]))
-    return _with_grid(result, beats, positions, [segment], segment.bpm)
+    piece = Piece(options.start, min(options.stop, result.duration), segment.bpm, meter)
+    return _with_grid(replace(result, pieces=(piece,)), beats, positions, [segment], segment.bpm)
 
 
 def _make_constant(result: Result, options: Options) -> Result:
+    """The longest piece gives the grid, and the whole becomes one piece."""
     downbeat = options.downbeat
+    main = split_pieces(result)[longest_piece(result.pieces)] if result.pieces else result
     if result.tempo is None:
         if options.bpm is None or downbeat is None:
             return result
         line, span = Line(downbeat, 60 / options.bpm), np.array([0, result.duration])
     else:
-        line, span = best_line(result, result.tempo, options), result.beats
+        line, span = best_line(main, result.tempo, options), result.beats
         result = _warned(result, straying(result.beats, line))
     if downbeat is not None:
         result, meter = _with_meter(result, options)
         return _lay(result, Line(downbeat, line.period), np.append(span, downbeat), meter, options)
-    if result.meter and len(result.downbeats):
-        votes = np.bincount(line.counts(result.downbeats).astype(np.int64) % result.meter)
+    if result.meter and len(main.downbeats):
+        votes = np.bincount(line.counts(main.downbeats).astype(np.int64) % result.meter)
         line = line._replace(start=line.start + int(votes.argmax()) * line.period)
     return _lay(result, line, span, result.meter, options)
 
@@ -153,9 +157,11 @@ def _set_downbeat(result: Result, downbeat: float, options: Options) -> Result:
     result, meter = _with_meter(result, options)
     steps = np.rint(np.diff(beats) / _periods(beats)).clip(1).astype(np.int64)
     counts = np.concatenate([[0], steps.cumsum()])
-    # Past a slip of the phase, such as the next song of a mix, the found bars stay.
-    recount = positions == 0
-    recount[_run_around(beats, index)] = True
+    # Past a slip of the phase or a change of meter, the found bars stay.
+    meters = find_meters(positions, meter).lasting if options.meter is None else 0 * counts + meter
+    passages, meter = np.diff(meters, prepend=0).astype(bool).cumsum(), int(meters[index])
+    recount, run = positions == 0, _run_around(beats, index)
+    recount[run] |= passages[run] == passages[index]
     positions = np.where(recount, (counts - counts[index]) % meter + 1, positions)
     if unmoved:
         firsts = [np.abs(beats - segment.start).argmin() for segment in result.segments]
@@ -169,6 +175,20 @@ def _set_downbeat(result: Result, downbeat: float, options: Options) -> Result:
     return _with_grid(result, beats, positions, *_segments(beats, positions, options.start))
 
 
+def _set_downbeat_in_its_piece(result: Result, downbeat: float, options: Options) -> Result:
+    """The other pieces stay as they are. A time in a gap belongs to the piece after the gap."""
+    parts, pieces = split_pieces(result), result.pieces
+    index = sum(piece.end <= downbeat for piece in pieces[:-1])
+    if len(parts) > 1:
+        own = pieces[index]
+        if index and downbeat - _NAMES_A_BEAT < own.start:
+            own = own._replace(start=max(downbeat - _NAMES_A_BEAT, pieces[index - 1].end))
+        options = options._replace(start=own.start, stop=own.end)
+        parts[index] = replace(parts[index], pieces=(own,))
+    parts[index] = _set_downbeat(parts[index], downbeat, options)
+    return join_pieces(parts)
+
+
 def correct(result: Result, options: Options) -> Result:
     if options.downbeat is not None and options.downbeat >= result.duration:
         warning = f"downbeat is past the end of the audio, at {result.duration:.2f} s"
@@ -176,7 +196,7 @@ def correct(result: Result, options: Options) -> Result:
     if options.constant:
         result = _make_constant(result, options)
     elif options.downbeat is not None and result.tempo is not None:
-        result = _set_downbeat(result, options.downbeat, options)
+        result = _set_downbeat_in_its_piece(result, options.downbeat, options)
     result = clamp_tempi(result, options)
     if options.downbeat is not None and result.tempo is None:
         return _warned(result, "no beats were found to move to the downbeat")

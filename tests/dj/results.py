@@ -1,9 +1,13 @@
 """Results whose beats lie on their segments, and a grid as a DJ program would draw it."""
 
+import dataclasses
+
 import numpy as np
 from hypothesis import strategies as st
 
-from beatscale import Result, Segment
+from beatscale import Piece, Result, Segment
+from beatscale.dj.marks import shifted
+from beatscale.tracking.assembly import join_pieces
 
 
 def on_grid(*stretches, start=0.3, meter=4, tail=0.1):
@@ -47,3 +51,13 @@ def drawn(marks, end, meter):
         times += list(start + counts * 60 / bpm)
         positions += list((position - 1 + counts) % meter + 1)
     return np.array(times), np.array(positions)
+
+
+def album(*songs, gap=2.0):
+    """Results of `on_grid`, one after another, each as a piece."""
+    parts, time = [], 0.0
+    for song in songs:
+        piece = Piece(0.0, song.duration, song.tempo, song.meter)
+        parts.append(shifted(dataclasses.replace(song, pieces=(piece,)), time))
+        time += song.duration + gap
+    return dataclasses.replace(join_pieces(parts), duration=time - gap)

@@ -1,19 +1,26 @@
-"""A tag and a scan file whose result has a subdivision and tempo candidates."""
+"""Tags and scan files whose results have the keys that came after the first release."""
 
 import json
+
+import pytest
 
 import beatscale
 from beatscale.cli import main
 
 from ..tags.test_store import FROZEN, FROZEN_AUDIO
 
-RESULT = beatscale.Result.from_dict(json.loads((FROZEN / "result-v1-levels.json").read_text()))
+pytestmark = pytest.mark.parametrize("keys", ["levels", "pieces"])
 
 
-def test_a_tag_opens():
-    assert beatscale.read_tag((FROZEN / "tag-v2-levels.id3").read_bytes() + FROZEN_AUDIO) == RESULT
+def result(keys):
+    return beatscale.Result.from_dict(json.loads((FROZEN / f"result-v1-{keys}.json").read_text()))
 
 
-def test_a_scan_file_opens(capsys):
-    assert main(["export", str(FROZEN / "scan-v1-levels.jsonl"), "--format", "json"]) == 0
-    assert beatscale.Result.from_dict(json.loads(capsys.readouterr().out)) == RESULT
+def test_a_tag_opens(keys):
+    tagged = (FROZEN / f"tag-v2-{keys}.id3").read_bytes() + FROZEN_AUDIO
+    assert beatscale.read_tag(tagged) == result(keys)
+
+
+def test_a_scan_file_opens(keys, capsys):
+    assert main(["export", str(FROZEN / f"scan-v1-{keys}.jsonl"), "--format", "json"]) == 0
+    assert beatscale.Result.from_dict(json.loads(capsys.readouterr().out)) == result(keys)

@@ -1,4 +1,4 @@
-"""`pickles-v1.pickle` holds one object of each public class, as the first release pickled it."""
+"""`pickles-v1.pickle` holds one object of each public class of the first release."""
 
 import pickle
 from pathlib import Path
@@ -11,9 +11,14 @@ import beatscale
 from ..support.tools import EXAMPLE
 
 
+def opened(name):
+    return pickle.loads((Path(__file__).parent / name).read_bytes())
+
+
 @pytest.fixture(scope="module")
 def stored():
-    return pickle.loads((Path(__file__).parent / "pickles-v1.pickle").read_bytes())
+    later = {"Piece": opened("result-v1-pieces.pickle").pieces[0]}
+    return opened("pickles-v1.pickle") | later
 
 
 def test_every_public_class_opens_as_itself(stored):
@@ -35,9 +40,11 @@ def test_a_result_is_whole(stored):
 
 
 def test_a_result_with_its_later_fields_is_whole():
-    result = pickle.loads((Path(__file__).parent / "result-v1-levels.pickle").read_bytes())
+    result = opened("result-v1-levels.pickle")
     assert (result.meter, result.subdivision) == (2, 3)
     assert result.tempo_candidates == ((120.0, 0.625), (60.0, 0.25))
+    assert result.pieces == ()
+    assert opened("result-v1-pieces.pickle").pieces == ((0, 2.5, 120, 4), (3, 9, 60, 3))
 
 
 def test_the_rest_keep_their_values(stored):

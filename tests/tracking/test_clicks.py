@@ -8,6 +8,7 @@ from beatscale.codecs.audio import open_audio
 from beatscale.core.options import Options
 from beatscale.detectors import DETECTORS
 from beatscale.detectors.learned import find_strength
+from beatscale.detectors.model import installed
 from beatscale.tracking.clicks import find_clicks
 
 from ..support.music import assert_same_beats
@@ -71,7 +72,7 @@ def test_a_metronome_that_sounds_the_eighths_too(detector):
 @pytest.mark.parametrize(("other", "is_metronome"), [(tick(90), True), (SNARE, False)])
 def test_a_drum_kit_is_no_metronome(other, is_metronome, detector):
     with open_audio(played(112, [tick(60, 0.8), other], 16)[1]) as audio:
-        heard = find_strength(DETECTORS[detector].features(audio, Options()), detector)
+        heard = find_strength(DETECTORS[detector].features(audio, Options()), installed(detector))
     assert (find_clicks(heard, 0, np.inf) is not None) == is_metronome
 
 

@@ -11,9 +11,12 @@ import beatscale
 from beatscale import Result, Segment
 from beatscale.cli import main
 from beatscale.core.options import check_options
+from beatscale.result import split_pieces
 from beatscale.tracking.assembly import plain_beats
+from beatscale.tracking.bpm_range import hold_to_range
 from beatscale.tracking.corrections import correct
 
+from ..dj.results import album, bars, on_grid
 from ..support.music import band, offsets
 from ..support.tools import EXAMPLE
 
@@ -192,3 +195,51 @@ def test_the_flags(capsys):
 def test_bad_values_are_named(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         beatscale.detect(EXAMPLE, **bad)
+
+
+WALTZ = on_grid((90, bars(*[3] * 8)), meter=3)
+ALBUM = album(on_grid((120, bars(*[4] * 20))), WALTZ, on_grid((150, bars(*[4] * 8))))
+
+
+@pytest.mark.parametrize("shift", [0.0, 0.3])
+def test_a_downbeat_changes_its_own_piece_alone(shift):
+    downbeat = ALBUM.beats[84] + shift
+    first, waltz, last = split_pieces(result := corrected(ALBUM, downbeat=downbeat))
+    assert [first, last] == split_pieces(ALBUM)[::2]
+    assert waltz.downbeats[:7] == pytest.approx(downbeat + 2 * np.arange(-1, 6))
+    assert np.array(result.pieces) == pytest.approx(np.array(ALBUM.pieces))
+    assert waltz.beats[-1] < result.pieces[1].end
+
+
+def test_a_downbeat_in_a_gap_starts_the_next_piece():
+    result = corrected(ALBUM, downbeat=ALBUM.beats[80] - 60 / 90)
+    assert split_pieces(result)[1].positions[:4].tolist() == [1, 2, 3, 1]
+    assert len(split_pieces(result)[1].beats) == len(WALTZ.beats) + 1
+
+
+@pytest.mark.parametrize(
+    ("beat", "expected"),
+    [
+        (1, [4, *bars(4, 4, 3, 3, 3, 3, 3, 4, 4)]),
+        (13, [*bars(4, 4, 4), 3, *bars(3, 3, 3, 2, 4, 4)]),
+    ],
+)
+def test_a_downbeat_is_counted_on_as_far_as_its_meter_lasts(beat, expected):
+    song = on_grid((120, bars(4, 4, 4, 3, 3, 3, 3, 4, 4)))
+    assert corrected(song, downbeat=song.beats[beat]).positions.tolist() == expected
+
+
+def test_constant_gives_an_album_the_grid_of_its_longest_piece():
+    songs = album(WALTZ, WALTZ, on_grid((120, bars(*[4] * 10))), WALTZ)
+    result = corrected(songs, constant=True)
+    assert result.pieces == ((0, songs.duration, pytest.approx(120), 4),)
+    assert np.abs(offsets(result.downbeats, split_pieces(songs)[2].downbeats)).max() < 1e-6
+    assert len(result.segments) == len(result.warnings) == 1
+
+
+def test_a_range_holds_each_piece_in_its_own_meter():
+    result = hold_to_range(ALBUM, check_options(100, 160), lambda: ALBUM)
+    assert [piece[2:] for piece in result.pieces] == [(120, 4), (100, 3), (150, 4)]
+    first, waltz, last = split_pieces(result)
+    assert (len(first.beats), len(last.beats), waltz.positions.max()) == (80, 32, 3)
+    assert np.diff(waltz.beats) == pytest.approx(0.6)
