@@ -42,7 +42,7 @@ class Runs(NamedTuple):
         total, totals = 0, [0]
         for least, most in zip(low[changes].tolist(), high[changes].tolist(), strict=True):
             totals.append(total := least if total < least else most if total > most else total)
-        steps = np.zeros_like(late)
+        steps: Longs = np.zeros_like(late)
         steps[changes] = np.diff(totals)
         return steps
 
