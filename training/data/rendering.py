@@ -82,7 +82,7 @@ def whole_pieces(
     midis: list[Path], read_beats: Callable[[Path], np.ndarray], genre: str, count: int
 ) -> list[Item]:
     """A draw by name of `count` that are not too long. `read_beats` gives `with_positions`."""
-    items = []
+    items = []  # type: list[Item]
     for midi in sorted(midis, key=lambda path: zlib.crc32(path.name.encode())):
         if len(items) < count and (table := read_beats(midi))[-1, 0] < LONGEST_PIECE:
             items.append(Item(midi, 0, functools.partial(_piece, midi, table, genre), _stereo_mp3))
