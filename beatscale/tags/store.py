@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ..errors import FormatError, LimitError, printable
 from ..media.source import Source, SourceLike, open_source
+from ..probe.auto import without_machine_state
 from ..result import Result
 from . import serato
 from .atomic import check_replaceable
@@ -133,7 +134,7 @@ def store(
     state: tuple[int, ...] | None = None,
 ) -> Change:
     """`write_tag`, with what the command needs besides. `state` is from before the analysis."""
-    state = state or file_state(path)
+    state, result = state or file_state(path), without_machine_state(result)
     with _naming(printable(os.fsdecode(path))):
         with open_source(path) as source:
             tags = open_tags(source)

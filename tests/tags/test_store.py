@@ -26,6 +26,14 @@ def cut(path):
     path.write_bytes(path.read_bytes()[:-5000])
 
 
+def test_a_missed_budget_is_not_stored(path):
+    hurried = beatscale.detect(path, time_budget=0)
+    assert "none fits the budgets" in hurried.warnings[-1]
+    assert write_tag(path, hurried) and b"budget" not in path.read_bytes()
+    assert read_tag(path) == dataclasses.replace(hurried, warnings=hurried.warnings[:-1])
+    assert not write_tag(path, hurried)
+
+
 def test_the_audio_gives_the_same_result(path):
     before = beatscale.detect(path, detector="tbd")
     write_tag(path, RESULT)
