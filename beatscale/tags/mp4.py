@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import zlib
 from collections.abc import Collection, Iterator
 
@@ -20,7 +21,7 @@ from ..media.sniff import Media
 from . import mp4_items
 from .container import Changes, Edit, Key, Piece, TagError
 from .mp4_items import new_box
-from .mp4_offsets import find_offsets
+from .mp4_offsets import Offsets, find_offsets
 from .payload import STAMP_BLOCK_BYTES, STAMP_BLOCKS, decode
 
 _PATH = (b"moov", b"udta", b"meta", b"ilst")
@@ -149,6 +150,10 @@ class Mp4Tags:
             raise TagError("its index would grow past the limit of 4 GiB")
         return Edit(box.head, box.head + 4, size.to_bytes(4, "big"))
 
+    @functools.cached_property
+    def _offsets(self) -> list[Offsets]:
+        return find_offsets(self._movie)
+
     def edits(self, changes: Changes) -> list[Edit]:
         if not changes:
             return []
@@ -163,7 +168,7 @@ class Mp4Tags:
         edits.append(self._insertion(changes))
         growth = sum(len(edit.data) - (edit.end - edit.start) for edit in edits)
         edits += (self._resized(box, growth) for box in self._path)
-        return edits + [Edit(t.start, t.end, t.moved(movie, growth)) for t in find_offsets(movie)]
+        return edits + [Edit(t.start, t.end, t.moved(movie, growth)) for t in self._offsets]
 
     def _kept_spans(self, changed: Collection[Key]) -> list[range]:
         """All but the headers of the path's boxes and the items that change, box by box."""
@@ -184,7 +189,7 @@ class Mp4Tags:
 
     def foreign(self, changed: Collection[Key]) -> Iterator[Piece]:
         """Offsets are given as they would be with no movie box, so the same ones compare equal."""
-        movie, tables = self._movie, find_offsets(self._movie)[::-1]
+        movie, tables = self._movie, self._offsets[::-1]
         for span in self._kept_spans(changed):
             position = span.start
             while tables and tables[-1].start < span.stop:
