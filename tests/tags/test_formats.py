@@ -106,14 +106,19 @@ def test_tags_that_were_copied_to_other_audio_are_stale(suffix, corrected, path)
     assert bpm == (99 if corrected else 60)
 
 
-@each_format
-def test_a_frozen_sample_opens_and_is_still_current(suffix):
-    data = (path := ROOT / f"tests/frozen/tag-v2.{suffix}").read_bytes()
+# By sample: the stamps that it lacks, as an earlier release wrote it. FFmpeg primes with 1,024.
+FROZEN = {f"tag-v2.{suffix}": [] for suffix in FORMATS}
+FROZEN |= {"tag-v2.m4a": ["6182:373df344/1024"], "tag-v2-priming.m4a": []}
+
+
+@pytest.mark.parametrize("name", FROZEN)
+def test_a_frozen_sample_opens_and_is_still_current(name):
+    data = (path := ROOT / "tests/frozen" / name).read_bytes()
     stored = json.loads((ROOT / "tests/frozen/result-v1-levels.json").read_text())
     assert read_tag(data) == beatscale.Result.from_dict(stored)
     payload = store.current_payload(path)
     with open_source(data) as source:
-        assert payload.audio.split() == list(open_tags(source).audio_stamps())
+        assert FROZEN[name] + payload.audio.split() == list(open_tags(source).audio_stamps())
     assert payload.options == {"meter": stored["meter"]}
 
 
