@@ -106,19 +106,24 @@ def test_tags_that_were_copied_to_other_audio_are_stale(suffix, corrected, path)
     assert bpm == (99 if corrected else 60)
 
 
-# By sample: the stamps that it lacks, as an earlier release wrote it. FFmpeg primes with 1,024.
-FROZEN = {f"tag-v2.{suffix}": [] for suffix in FORMATS}
-FROZEN |= {"tag-v2.m4a": ["6182:373df344/1024"], "tag-v2-priming.m4a": []}
+# By sample: the stamps that it holds, and those that it is compared with. A result which states the
+# priming, here FFmpeg's 1,024 samples, is compared with that stamp alone.
+PLAIN, PRIMED = "6182:373df344", "6182:373df344/1024"
+MP4_STAMPS = {
+    "tag-v2.m4a": ([PLAIN], [PRIMED, PLAIN]),
+    "tag-v2-priming.m4a": ([PRIMED, PLAIN], [PRIMED]),
+}
 
 
-@pytest.mark.parametrize("name", FROZEN)
+@pytest.mark.parametrize("name", [*(f"tag-v2.{end}" for end in FORMATS), "tag-v2-priming.m4a"])
 def test_a_frozen_sample_opens_and_is_still_current(name):
     data = (path := ROOT / "tests/frozen" / name).read_bytes()
     stored = json.loads((ROOT / "tests/frozen/result-v1-levels.json").read_text())
     assert read_tag(data) == beatscale.Result.from_dict(stored)
     payload = store.current_payload(path)
     with open_source(data) as source:
-        assert FROZEN[name] + payload.audio.split() == list(open_tags(source).audio_stamps())
+        held, compared = payload.audio.split(), list(open_tags(source).audio_stamps())
+    assert (held, compared) == MP4_STAMPS.get(name, (compared, held))
     assert payload.options == {"meter": stored["meter"]}
 
 
