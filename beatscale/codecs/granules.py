@@ -12,6 +12,9 @@ from typing import NamedTuple, Protocol
 from ..core.arrays import Floats
 from ..media.pcm import Decoder
 
+ENVELOPE_BANDS = 8  # as in csrc/codecs/low_bands.h
+ENVELOPE_EDGES = tuple(2756 * 2 ** (band / 4) for band in range(ENVELOPE_BANDS + 1))  # Hz
+
 
 class LineEnergies(NamedTuple):
     """Consecutive granules of one format. `energies` is valid until the next ones are asked for.
@@ -25,6 +28,40 @@ class LineEnergies(NamedTuple):
     time: float  # of the first granule
     period: float  # seconds from one granule to the next
     stepped: bool = False  # each holds for its whole period, so that neighbours are not to be mixed
+
+
+class LowBands(NamedTuple):
+    """Consecutive granules of one format, of which only the low lines have been decoded.
+
+    A record holds the energies of the lines under 2,756 Hz, then the envelope, then the granule's
+    part of a signal at a low rate. The envelope is the estimated mean energy of a line in each
+    quarter octave above the lines. All are of the mid channel, or of the side channel while left
+    and right are out of phase. Scale, damage and lifetime are as for `LineEnergies`.
+    """
+
+    records: Floats  # [granule, lines + ENVELOPE_BANDS + samples]
+    samples: int  # of the signal in each granule
+    line_width: float  # Hz
+    time: float  # of the first granule
+    period: float  # seconds from one granule to the next
+    signal_time: float  # of the first sample
+    stepped: bool = False  # as for `LineEnergies`
+
+    @property
+    def lines(self) -> int:
+        return int(self.records.shape[1]) - ENVELOPE_BANDS - self.samples
+
+    @property
+    def envelope(self) -> Floats:
+        return self.records[:, self.lines : -self.samples]
+
+    @property
+    def signal(self) -> Floats:
+        return self.records[:, -self.samples :]
+
+    @property
+    def signal_rate(self) -> float:
+        return self.samples / self.period
 
 
 class CodedStream(Protocol):
@@ -53,6 +90,9 @@ class CodedStream(Protocol):
 
     def line_energies(self, start: float, stop: float, top_hertz: int) -> Iterator[LineEnergies]:
         """The lines up to `top_hertz`, from a little before `start` to a little after `stop`."""
+
+    def low_bands(self, start: float, stop: float) -> Iterator[LowBands]:
+        """The same granules, read only as far as the whole-file detector needs them."""
 
     def has_decoder(self) -> bool:
         """False where `decoder` would fail for want of an optional package."""

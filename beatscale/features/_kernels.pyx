@@ -21,9 +21,12 @@ cdef extern from "features/bands.h" nogil:
         SEMITONES "BS_SEMITONES"
         TOP_HERTZ "BS_TOP_HERTZ"
 
-    ctypedef struct bs_band_plan:
-        pass
+    enum: BS_MAX_BINS
 
+    ctypedef struct bs_band_plan:
+        int lines
+
+    void bs_plan_low_bands(bs_band_plan *plan, double line_width, int lines, int fine_semitones)
     void bs_plan_bands(bs_band_plan *plan, double line_width, int lines)
     void bs_line_band_rows(bint avx2, const bs_band_plan *plan, const float *lines, int line_count,
                            int count, uint8_t *rows)
@@ -56,6 +59,21 @@ cdef class LineBands:
         require(rows.shape[1] == BAND_ROW)
         with nogil:
             bs_line_band_rows(avx2, &self.plan, &energies[0, 0], self.lines, rows.shape[0],
+                              &rows[0, 0])
+
+
+cdef class LowLineBands:
+    cdef bs_band_plan plan
+
+    def __cinit__(self, double line_width, int lines, int fine_semitones):
+        require(line_width > 0 and 4 <= lines <= BS_MAX_BINS // 2 and 0 <= fine_semitones <= SEMITONES)
+        bs_plan_low_bands(&self.plan, line_width, lines, fine_semitones)
+
+    def levels(self, bint avx2, const float[:, ::1] records, uint8_t[:, ::1] rows):
+        require(records.shape[1] >= self.plan.lines and records.shape[0] == rows.shape[0])
+        require(rows.shape[1] == BAND_ROW)
+        with nogil:
+            bs_line_band_rows(avx2, &self.plan, &records[0, 0], records.shape[1], rows.shape[0],
                               &rows[0, 0])
 
 

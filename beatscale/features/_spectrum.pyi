@@ -1,3 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from ..core.arrays import Bytes, Floats
 
 TAPS_PER_PHASE: int
@@ -15,6 +18,12 @@ class FftBands:
     def __init__(self, semitones: bool, rate: float, size: int) -> None: ...
     def power(self, avx2: bool, left: Floats, right: Floats, out: Floats) -> None:
         """The first half of `out`, which has size + 1 floats, gets the power spectrum."""
+    @property
+    def size(self) -> int: ...
+    def write_pitches(
+        self, avx2: bool, semitones: int, signal: Floats, starts: NDArray[np.int64], rows: Bytes
+    ) -> None:
+        """Write the lowest semitones of each group of rows, from the window at its start."""
 
 class SpectrumState:
     def __init__(

@@ -38,6 +38,13 @@ cdef extern from "features/spectrum/spectrum.h" nogil:
                           uint8_t *rows)
 
 
+cdef extern from "features/spectrum/pitches.h" nogil:
+    enum: BS_GROUP, BS_SEMITONES
+
+    void bs_pitch_rows(bint avx2, const bs_fft_bands *plan, int semitones, const float *signal,
+                       const int64_t *starts, int count, uint8_t *rows)
+
+
 cdef int require(bint condition) except -1:
     if not condition:
         raise ValueError("the arguments do not fit the kernel")
@@ -76,9 +83,24 @@ cdef class FftBands:
     def __cinit__(self, bint semitones, double rate, int size):
         require(rate >= 1 and bs_plan_fft_bands(&self.plan, semitones, rate, size))
 
+    @property
+    def size(self):
+        return self.plan.fft.size
+
     def power(self, bint avx2, const float[::1] left, const float[::1] right, float[::1] out):
         require(left.shape[0] == right.shape[0] == out.shape[0] - 1 == self.plan.fft.size)
         bs_power_spectrum(avx2, &self.plan.fft, &left[0], &right[0], &out[0])
+
+    def write_pitches(self, bint avx2, int semitones, const float[::1] signal,
+                      const int64_t[::1] starts, uint8_t[:, ::1] rows):
+        cdef Py_ssize_t i, last_start = signal.shape[0] - self.plan.fft.size
+        require(0 <= semitones <= BS_SEMITONES and rows.shape[1] == BS_BAND_ROW)
+        require(starts.shape[0] == (rows.shape[0] + BS_GROUP - 1) // BS_GROUP)
+        for i in range(starts.shape[0]):
+            require(0 <= starts[i] <= last_start)
+        with nogil:
+            bs_pitch_rows(avx2, &self.plan, semitones, &signal[0], &starts[0], rows.shape[0],
+                          &rows[0, 0])
 
 
 cdef class SpectrumState:

@@ -40,6 +40,11 @@ class RowGrid:
         self._rows = np.empty((0, kind.width), np.uint8)
         self._last = self._rows
 
+    @property
+    def rows(self) -> Bytes:
+        """Those so far, valid until more are added."""
+        return self._rows[: self.count]
+
     def reserve(self, count: int) -> Bytes:
         """Room for `count` more rows, valid until the next call."""
         if self.count + count > len(self._rows):

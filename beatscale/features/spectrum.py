@@ -32,6 +32,11 @@ def _bands(semitones: bool, rate: float, seconds: float) -> FftBands:
     return FftBands(semitones, rate, _fft_size(rate, seconds))
 
 
+def pitch_bands(rate: float) -> FftBands:
+    """The transform that gives the semitones of a signal at this rate."""
+    return _bands(True, rate, _PITCH_WINDOW)
+
+
 class Spectrum:
     """Rows from a stream of samples at one rate. They do not depend on how the stream is cut.
 
@@ -52,7 +57,7 @@ class Spectrum:
             low_pass(onset),
             _bands(False, rate / onset, _ONSET_WINDOW),
             low_pass(pitch),
-            _bands(True, rate / onset / pitch, _PITCH_WINDOW),
+            pitch_bands(low),
             first_time,
         )
 

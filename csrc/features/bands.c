@@ -1,5 +1,6 @@
 #include "bands.h"
 
+#include "codecs/low_bands.h"
 #include "levels.h"
 
 static bs_bins lines_of(double (*edge)(int), int band, double line_width, int lines) {
@@ -13,6 +14,21 @@ void bs_plan_bands(bs_band_plan *plan, double line_width, int lines) {
         plan->bands[band] = lines_of(bs_onset_edge, band, line_width, lines);
     for (int band = 0; band < BS_SEMITONES; band++)
         plan->bands[BS_ONSET_BANDS + band] = lines_of(bs_semitone_edge, band, line_width, lines);
+    for (int band = 0; band < BS_ONSET_BANDS + BS_SEMITONES; band++) plan->weights[band] = 1;
+}
+
+void bs_plan_low_bands(bs_band_plan *plan, double line_width, int lines, int fine_semitones) {
+    bs_plan_bands(plan, line_width, lines);
+    plan->lines = lines + BS_ENVELOPE_BANDS;
+    for (int band = 0; band < BS_ONSET_BANDS; band++) {
+        double low = bs_onset_edge(band), high = bs_onset_edge(band + 1);
+        int own = -1;
+        while (own + 1 < BS_ENVELOPE_BANDS && bs_envelope_hertz(own + 1) < sqrt(low * high)) own++;
+        if (own < 0) continue;
+        plan->bands[band] = (bs_bins){lines + own, lines + own + 1};
+        plan->weights[band] = (float)((high - low) / line_width);
+    }
+    for (int band = 0; band < fine_semitones; band++) plan->bands[BS_ONSET_BANDS + band] = (bs_bins){0, 0};
 }
 
 /* How far to shift a level so that it becomes the given byte of a word in memory. */

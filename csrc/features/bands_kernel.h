@@ -1,8 +1,9 @@
 /* Band rows for VF_LANES granules at once, one in each lane, so that a band is a plain sum. */
 
-BS_VECTOR vi BS_V(band_level)(const vf *lines, bs_bins own) {
+BS_VECTOR vi BS_V(band_level)(const vf *lines, bs_bins own, float weight) {
     vf energy = vf_set(0);
     for (int k = own.from; k < own.to; k++) energy = vf_add(energy, lines[k]);
+    energy = vf_mul(energy, vf_set(weight));
     energy = vf_min(vf_max(energy, vf_set(BS_LOWEST_ENERGY)), vf_set(BS_HIGHEST_ENERGY));
     return vi_sub(vi_shift_right(vi_from_bits(energy), BS_LEVEL_SHIFT), vi_set(BS_LEVEL_ZERO));
 }
@@ -20,7 +21,7 @@ BS_VECTOR void BS_V(lane_rows)(const bs_band_plan *plan, const float *const *ene
         vi four = vi_set(0);
         BS_UNROLL
         for (int i = 0; i < 4; i++) {
-            vi level = BS_V(band_level)(lines, plan->bands[4 * word + i]);
+            vi level = BS_V(band_level)(lines, plan->bands[4 * word + i], plan->weights[4 * word + i]);
             four = vi_add(four, vi_shift_left(level, byte_shift(i)));
             if (word < BS_ONSET_BANDS / 4) loudest = vf_max(loudest, vf_from_vi(level));
         }

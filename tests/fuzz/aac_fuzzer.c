@@ -24,6 +24,7 @@ static uint64_t mix(uint64_t hash, const aac_block *block, aac_depth depth) {
     }
     for (size_t i = 0; i < block->size / sizeof(float); i++) {
         if (depth == AAC_ENERGIES && !(values[i] >= 0 && isfinite(values[i]))) abort();
+        if (depth == AAC_LOW_BANDS && !isfinite(values[i])) abort();
         hash = hash * 33 + words[i];
     }
     return hash;
@@ -32,7 +33,7 @@ static uint64_t mix(uint64_t hash, const aac_block *block, aac_depth depth) {
 static aac_reader *new_reader(const uint8_t *choices) {
     aac_reader *reader = malloc(sizeof *reader);
     aac_init_reader(reader, &tables, choices[0] & 0x80 && bs_cpu_has_avx2());
-    aac_set_depth(reader, choices[0] & 3, 1 + choices[1] * 200);
+    aac_set_depth(reader, (choices[0] & 0x7F) % (AAC_LOW_BANDS + 1), 1 + choices[1] * 200);
     reader->sync.eager = choices[3] & 4; /* as for a live stream */
     return reader;
 }

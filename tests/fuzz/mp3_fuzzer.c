@@ -8,6 +8,7 @@
 #include "codecs/mp3/reader.h"
 
 static mp3_tables tables;
+static mp3_waveforms waveforms;
 
 /* Left uninstrumented, or it would take most of the time. */
 #ifdef __clang__
@@ -23,6 +24,7 @@ static uint64_t read_all(const uint8_t *choices, const uint8_t *data, size_t siz
     mp3_reader *reader = malloc(sizeof *reader);
     uint8_t *out = malloc(MP3_MIN_BLOCK_BYTES);
     mp3_init_reader(reader, &tables, choices[0] & 0x80 && bs_cpu_has_avx2());
+    mp3_prepare_low_bands(reader, &waveforms, &mp3_fitted_envelope);
     mp3_depth depth = (choices[0] & 0x7F) % (MP3_REPACKED + 1);
     mp3_set_depth(reader, depth, 1 + choices[1] * (depth == MP3_ENERGIES ? 24000 : 575) / 255);
     reader->sync.eager = choices[3] & 4;
@@ -59,6 +61,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv) {
     (void)argc;
     (void)argv;
     mp3_init_tables(&tables);
+    mp3_init_waveforms(&waveforms);
     return 0;
 }
 

@@ -7,12 +7,17 @@ FRAMES: int
 PACKETS: int
 MDCT: int
 ENERGIES: int
+LOW_BANDS: int
+SIGNAL_SAMPLES: int
 LINES: int
 LINE_CHANNELS: int
 LOW_COMPLEXITY: int
 HEADER_BYTES: int
 MAX_FRAME_BYTES: int
 MIN_BLOCK_BYTES: int
+
+def envelope_weights() -> memoryview:
+    """The weights that every reader uses, as writable bytes, so that training can fit them."""
 
 def parse_config(data: bytes) -> tuple[int, int, int, bool, bool | None] | None: ...
 

@@ -20,6 +20,8 @@ cdef extern from "codecs/aac/reader.h" nogil:
         PACKETS "AAC_PACKETS"
         MDCT "AAC_MDCT"
         ENERGIES "AAC_ENERGIES"
+        LOW_BANDS "AAC_LOW_BANDS"
+        SIGNAL_SAMPLES "AAC_SIGNAL_SAMPLES"
         LINES "AAC_LINES"
         LINE_CHANNELS "AAC_LINE_CHANNELS"
         LOW_COMPLEXITY "AAC_LOW_COMPLEXITY"
@@ -63,7 +65,16 @@ cdef extern from "codecs/aac/reader.h" nogil:
     ctypedef struct aac_layout:
         int granules, merged
 
+    ctypedef struct aac_envelope_model:
+        pass
+
+    const aac_envelope_model aac_fitted_envelope
+
+    ctypedef struct aac_low_reader:
+        const aac_envelope_model *model
+
     ctypedef struct aac_reader:
+        aac_low_reader low
         aac_layout layout
         aac_sync sync
         int64_t lost_frames, frames, frame_bytes, damaged_frames, cut_frames, replicated_frames
@@ -81,7 +92,12 @@ cdef extern from "codecs/aac/reader.h" nogil:
 
 
 cdef aac_tables tables
+cdef aac_envelope_model envelope_model = aac_fitted_envelope
 cdef bint has_tables = False
+
+
+def envelope_weights():
+    return <uint8_t[:sizeof(envelope_model)]><uint8_t *>&envelope_model
 
 
 cdef tuple header_fields(const aac_header *h):
@@ -106,10 +122,11 @@ cdef class Reader:
             aac_init_tables(&tables)
             has_tables = True
         aac_init_reader(&self.state, &tables, avx2)
+        self.state.low.model = &envelope_model
         self.state.sync.eager = eager
 
     def set_depth(self, int depth, int top_hertz=1):
-        if not (0 <= depth <= ENERGIES and top_hertz >= 1):
+        if not (0 <= depth <= LOW_BANDS and top_hertz >= 1):
             raise ValueError("no such depth or frequency")
         aac_set_depth(&self.state, <aac_depth>depth, top_hertz)
 

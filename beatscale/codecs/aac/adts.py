@@ -13,10 +13,10 @@ from ...media.decoders import has_ffmpeg, lacking_ffmpeg
 from ...media.pcm import Decoder
 from ...media.sniff import ADTS, Media
 from ...media.source import Source
-from ..granules import LineEnergies
+from ..granules import LineEnergies, LowBands
 from ..walk import frames_ahead
-from ._reader import ENERGIES, FRAMES, LOW_COMPLEXITY
-from .fields import BLOCK_BYTES, Block, Header, line_energies, profile_name
+from ._reader import ENERGIES, FRAMES, LOW_BANDS, LOW_COMPLEXITY
+from .fields import BLOCK_BYTES, Block, Header, line_energies, low_bands, profile_name
 from .walk import Walk
 
 _SAMPLE_BYTES = 1 << 15  # some forty frames at 256 kbit/s, from which the frame rate is estimated
@@ -90,6 +90,9 @@ class AdtsStream:
 
     def line_energies(self, start: float, stop: float, top_hertz: int) -> Iterator[LineEnergies]:
         return map(line_energies, self.blocks(ENERGIES, start, stop, top_hertz))
+
+    def low_bands(self, start: float, stop: float) -> Iterator[LowBands]:
+        return map(low_bands, self.blocks(LOW_BANDS, start, stop))
 
     def _finish(self, walk: Walk) -> None:
         counts, trailing = walk.counts, walk.take_junk()[1]

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Bytes
-from ..granules import LineEnergies
+from ..granules import LineEnergies, LowBands
 from ..walk import TICKS_PER_SECOND
-from ._reader import LINE_CHANNELS, LINES, LOW_COMPLEXITY, Reader
+from ._reader import LINE_CHANNELS, LINES, LOW_COMPLEXITY, SIGNAL_SAMPLES, Reader
 
 BLOCK_BYTES = 1 << 19  # of records; stays in the processor's cache, and lets Ctrl-C through
 
@@ -79,7 +79,7 @@ class Block(NamedTuple):
     frames: int
     sample_rate: int
     start: float  # seconds at the first sample that a decoder gives for the first frame
-    granules: int  # in each frame, at the depth ENERGIES
+    granules: int  # in each frame, at the depths ENERGIES and LOW_BANDS
     merged: int  # lines of a long window in one of a granule
     replicated: bool  # whether it is HE-AAC, as far as the frames read so far show
 
@@ -102,6 +102,16 @@ def line_energies(block: Block) -> LineEnergies:
     first = block.start + (seconds + period) / 2
     first += block.replicated * _REPLICATION_DELAY / block.sample_rate
     return LineEnergies(energies, block.merged / (2 * seconds), first, period, stepped=True)
+
+
+def low_bands(block: Block) -> LowBands:
+    """Of a block at the depth LOW_BANDS."""
+    records, line_width, time, period, stepped = line_energies(block)
+    samples = SIGNAL_SAMPLES // block.granules
+    # A sample of the signal stands in the middle of the decoder's samples that it replaces.
+    centre = (LINES / SIGNAL_SAMPLES - 1) / 2 + block.replicated * _REPLICATION_DELAY
+    signal_time = block.start + centre / block.sample_rate
+    return LowBands(records, samples, line_width, time, period, signal_time, stepped)
 
 
 def profile_name(object_type: int) -> str:

@@ -17,9 +17,26 @@ from ...media.containers.mp4.programme import Player, Programme
 from ...media.decoders import has_ffmpeg, lacking_ffmpeg, open_decoder
 from ...media.pcm import LEAD_IN_SECONDS, Decoder
 from ...media.sniff import MP4, Media
-from ..granules import LineEnergies
-from ._reader import ENERGIES, LINES, LOW_COMPLEXITY, MAX_FRAME_BYTES, Reader, parse_config
-from .fields import BLOCK_BYTES, Block, Config, Counts, faac_priming, line_energies, profile_name
+from ..granules import LineEnergies, LowBands
+from ._reader import (
+    ENERGIES,
+    LINES,
+    LOW_BANDS,
+    LOW_COMPLEXITY,
+    MAX_FRAME_BYTES,
+    Reader,
+    parse_config,
+)
+from .fields import (
+    BLOCK_BYTES,
+    Block,
+    Config,
+    Counts,
+    faac_priming,
+    line_energies,
+    low_bands,
+    profile_name,
+)
 
 _OBJECT_TYPES = (0x40, 0x66, 0x67, 0x68)  # MPEG-4 audio, and the three profiles of MPEG-2 AAC
 _MOST_BYTES_A_SECOND = 48_000  # 384 kbit/s; a larger file holds video or other tracks too
@@ -112,6 +129,9 @@ class Mp4Stream:
 
     def line_energies(self, start: float, stop: float, top_hertz: int) -> Iterator[LineEnergies]:
         return map(line_energies, self.blocks(ENERGIES, start, stop, top_hertz))
+
+    def low_bands(self, start: float, stop: float) -> Iterator[LowBands]:
+        return map(low_bands, self.blocks(LOW_BANDS, start, stop))
 
     def _read(self, reader: Reader, packets: Packets, time: float) -> Iterator[Block]:
         """`time` is the first packet's."""

@@ -4,14 +4,22 @@ FRAMES: int
 SIDE_INFO: int
 MDCT: int
 ENERGIES: int
+LOW_BANDS: int
 REPACKED: int
 LINES: int
+SIGNAL_SAMPLES: int
+SIGNAL_START: int
+ENVELOPE_CLUES: int
+ENVELOPE_UNITS: int
 SHORT_BLOCK: int
 MAX_FRAME_BYTES: int
 GRANULE_INFO_BYTES: int
 MIN_BLOCK_BYTES: int
 
 _Header = tuple[int, int, int, int, int, int, int, int, int]
+
+def envelope_weights() -> memoryview:
+    """The weights that every reader uses, as writable bytes, so that training can fit them."""
 
 class Reader:
     waited: int

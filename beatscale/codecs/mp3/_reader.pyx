@@ -1,4 +1,5 @@
-# csrc: codecs/mp3/*.c
+# csrc: codecs/mp3/*.c codecs/mp3/low/*.c
+# csrc: codecs/mp3/synthesis/alias.c codecs/mp3/synthesis/imdct.c codecs/mp3/synthesis/polyphase.c
 """The C reader: chunks of MP3 bytes in, records out. See csrc/codecs/mp3/reader.h."""
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t
@@ -13,8 +14,13 @@ cdef extern from "codecs/mp3/reader.h" nogil:
         SIDE_INFO "MP3_SIDE_INFO"
         MDCT "MP3_MDCT"
         ENERGIES "MP3_ENERGIES"
+        LOW_BANDS "MP3_LOW_BANDS"
         REPACKED "MP3_REPACKED"
         LINES "MP3_LINES"
+        SIGNAL_SAMPLES "MP3_SIGNAL_SAMPLES"
+        SIGNAL_START "MP3_SIGNAL_START"
+        ENVELOPE_CLUES "MP3_ENVELOPE_CLUES"
+        ENVELOPE_UNITS "MP3_ENVELOPE_UNITS"
         SHORT_BLOCK "MP3_SHORT_BLOCK"
         MAX_FRAME_BYTES "MP3_MAX_FRAME_BYTES"
         GRANULE_INFO_BYTES "MP3_GRANULE_INFO_BYTES"
@@ -22,6 +28,14 @@ cdef extern from "codecs/mp3/reader.h" nogil:
 
     ctypedef struct mp3_tables:
         pass
+
+    ctypedef struct mp3_waveforms:
+        pass
+
+    ctypedef struct mp3_envelope_model:
+        pass
+
+    const mp3_envelope_model mp3_fitted_envelope
 
     ctypedef struct mp3_header:
         int layer, rate_index, bitrate, mode, channels, samples, side_start, main_start, size
@@ -55,12 +69,21 @@ cdef extern from "codecs/mp3/reader.h" nogil:
     void mp3_init_tables(mp3_tables *tables)
     void mp3_init_reader(mp3_reader *reader, const mp3_tables *tables, bint avx2)
     void mp3_set_depth(mp3_reader *reader, mp3_depth depth, int limit)
+    void mp3_init_waveforms(mp3_waveforms *waveforms)
+    void mp3_prepare_low_bands(mp3_reader *reader, const mp3_waveforms *waveforms,
+                               const mp3_envelope_model *model)
     bint mp3_peek_header(const mp3_sync *sync, const uint8_t *data, size_t size, mp3_header *header)
     int mp3_read(mp3_reader *reader, bs_input *input, mp3_block *block)
 
 
 cdef mp3_tables tables
-cdef bint has_tables = False
+cdef mp3_waveforms waveforms
+cdef mp3_envelope_model envelope_model = mp3_fitted_envelope
+cdef bint has_tables = False, has_waveforms = False
+
+
+def envelope_weights():
+    return <uint8_t[:sizeof(envelope_model)]><uint8_t *>&envelope_model
 
 
 cdef tuple header_fields(const mp3_header *h):
@@ -91,6 +114,12 @@ cdef class Reader:
     def set_depth(self, int depth, int limit):
         if not (0 <= depth <= REPACKED and limit >= 1):
             raise ValueError("no such depth or limit")
+        global has_waveforms
+        if depth == LOW_BANDS:
+            if not has_waveforms:
+                mp3_init_waveforms(&waveforms)
+                has_waveforms = True
+            mp3_prepare_low_bands(&self.state, &waveforms, &envelope_model)
         mp3_set_depth(&self.state, <mp3_depth>depth, limit)
 
     def read(self, const uint8_t[::1] data, bint final, uint8_t[::1] out, int max_frames):

@@ -14,7 +14,7 @@ from ...media.pcm import Decoder
 from ...media.sniff import Media
 from ...media.source import Source
 from ..feeds import FileFeed
-from ..granules import CodedStream, LineEnergies
+from ..granules import CodedStream, LineEnergies, LowBands
 from ..walk import frames_ahead
 from . import fields
 from .fields import Counts, Header
@@ -144,6 +144,9 @@ class Stream:
     def line_energies(self, start: float, stop: float, top_hertz: int) -> Iterator[LineEnergies]:
         return map(line_energies, self.granule_blocks(fields.ENERGIES, start, stop, top_hertz))
 
+    def low_bands(self, start: float, stop: float) -> Iterator[LowBands]:
+        return map(low_bands, self.granule_blocks(fields.LOW_BANDS, start, stop))
+
     def _finish(self, walk: Walk, shrank: bool) -> None:
         self.counts = counts = walk.counts
         dropped = self.info.dropped_samples(walk.frames, self.header)
@@ -170,6 +173,14 @@ def line_energies(block: Block) -> LineEnergies:
     energies = block.data.view(np.float32).reshape(block.granules, -1)
     line_width = block.header.sample_rate / (2 * fields.LINES)
     return LineEnergies(energies, line_width, block.time, block.period)
+
+
+def low_bands(block: Block) -> LowBands:
+    """Of a block at the depth LOW_BANDS."""
+    records = block.data.view(np.float32).reshape(block.granules, -1)
+    line_width, samples = block.header.sample_rate / (2 * fields.LINES), fields.SIGNAL_SAMPLES
+    signal_time = block.start + fields.SIGNAL_START * block.period / samples
+    return LowBands(records, samples, line_width, block.time, block.period, signal_time)
 
 
 def find_mp3(media: Media) -> Stream | None:

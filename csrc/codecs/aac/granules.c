@@ -8,7 +8,6 @@ enum { LONG_PER_SHORT = AAC_LINES / AAC_SHORT_LINES };
 
 /* Lines are on the scale of 16-bit samples, and grow with the length of their window. */
 static const float LONG_SCALE = 1 / (32768.0f * 32768 * AAC_LINES * AAC_LINES);
-static const float LOUDEST = 1e4f; /* 40 dB over full scale */
 /* A long window spreads an attack over two granules, and short ones put it all in one. This share
  * evens them out; of 1/4 to 2, it scored best on the validation clips. */
 static const float SHORT_WEIGHT = 0.5f;
@@ -27,6 +26,11 @@ void aac_plan_layout(const aac_rate *rate, int top_hertz, aac_layout *layout) {
     layout->lines = short_lines * LONG_PER_SHORT / layout->merged;
     layout->bands[0] = bands_under(&rate->long_bands, short_lines * LONG_PER_SHORT);
     layout->bands[1] = bands_under(&rate->short_bands, short_lines);
+}
+
+float aac_line_scale(const aac_layout *layout, bool is_short) {
+    float scale = LONG_SCALE * (float)layout->merged;
+    return is_short ? scale * SHORT_WEIGHT * (float)layout->granules : scale;
 }
 
 /* One granule of a frame's long window. */
@@ -70,7 +74,7 @@ BS_INLINE void aac_write_granules_body(const aac_layout *layout, const aac_frame
     if (layout->merged == 1) write_merged(layout, 1, frame, out);
     else write_merged(layout, layout->merged, frame, out);
     int loud = 0, distinct = layout->lines * (frame->has[1] ? layout->granules : 1);
-    for (int k = 0; k < distinct; k++) loud |= !(out[k] < LOUDEST);
+    for (int k = 0; k < distinct; k++) loud |= !(out[k] < AAC_LOUDEST);
     *plausible = !loud;
 }
 

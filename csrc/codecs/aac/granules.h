@@ -10,6 +10,7 @@
 #include "energies.h"
 
 enum { AAC_MAX_GRANULES = AAC_SHORT_WINDOWS };
+#define AAC_LOUDEST 1e4f /* the energy of a line 40 dB over full scale */
 
 typedef struct {
     int granules; /* in a frame */
@@ -19,6 +20,9 @@ typedef struct {
 } aac_layout;
 
 void aac_plan_layout(const aac_rate *rate, int top_hertz, aac_layout *layout);
+
+/* What the mean energy of one window's lines adds to each line of the granules that it lies in. */
+float aac_line_scale(const aac_layout *layout, bool is_short);
 
 /* Write float[granules][lines]. A frame too loud to be anything but damage is not `plausible`. */
 void aac_write_granules(bool avx2, const aac_layout *layout, const aac_frame_energies *frame,

@@ -38,6 +38,12 @@ static void init_book(aac_huffman *huffman, int number) {
         for (int i = 0; i < book->dimension; i++)
             huffman->quick[number].energies[place * book->dimension + i] =
                 huffman->energies[abs(values[i])];
+        for (int i = 0; i < book->dimension; i++) {
+            aac_line_table *table = &huffman->lines[number];
+            table->lines[symbol * book->dimension + i] = (float)(values[i] * cbrt(abs(values[i])));
+            if (!i) table->signed_by_bits[symbol] = 0;
+            if (values[i] && !book->has_signs) table->signed_by_bits[symbol] |= (uint8_t)(1 << i);
+        }
         if (number == AAC_ESCAPE_BOOK) huffman->escapes[symbol] = (uint8_t)escapes;
         enter(&huffman->books[number], AAC_LINE_ONES, book->codes[symbol],
               escapes ? entry | AAC_UNUSUAL : entry);
@@ -63,7 +69,16 @@ static void init_quick(aac_huffman *huffman, int number) {
     }
 }
 
+/* The sign bit of the last value that has one is the lowest bit. */
+static void init_signs(aac_huffman *huffman) {
+    for (int which = 0; which < 16; which++)
+        for (int last_bits = 0; last_bits < 16; last_bits++)
+            for (int i = 3, bits = last_bits; i >= 0; bits >>= which >> i-- & 1)
+                huffman->signs[which][last_bits][i] = which >> i & bits & 1 ? -1 : 1;
+}
+
 void aac_init_huffman(aac_huffman *huffman) {
+    init_signs(huffman);
     for (int value = 0; value <= AAC_MAX_VALUE; value++)
         huffman->energies[value] = (float)pow(value, 8 / 3.0);
     for (int byte = 0; byte < 1 << AAC_MAX_ESCAPE_ONES; byte++) {

@@ -36,9 +36,17 @@ typedef struct {
     float energies[AAC_MAX_BOOK_VALUES];
 } aac_quick_table;
 
+/* A book's symbols as lines. */
+typedef struct {
+    float lines[AAC_MAX_BOOK_VALUES];        /* sign * |value|^(4/3), before any sign bits */
+    uint8_t signed_by_bits[AAC_MAX_BOOK_VALUES / 2]; /* bit i is set if value i has a sign bit */
+} aac_line_table;
+
 typedef struct {
     aac_code_table books[AAC_ESCAPE_BOOK + 1], scalefactors;
     aac_quick_table quick[AAC_ESCAPE_BOOK + 1];
+    aac_line_table lines[AAC_ESCAPE_BOOK + 1];
+    float signs[16][16][4]; /* 1 or -1, by `signed_by_bits` and a code's last four bits */
     float energies[AAC_MAX_VALUE + 1]; /* of each magnitude: its power of 8/3 */
     uint16_t places[AAC_ESCAPE_BOOK + 1][AAC_MAX_BOOK_VALUES / 2]; /* of each symbol */
     uint8_t leading_ones[1 << AAC_MAX_ESCAPE_ONES];

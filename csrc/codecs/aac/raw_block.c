@@ -16,12 +16,17 @@ void aac_init_tables(aac_tables *tables) {
     aac_init_huffman(&tables->huffman);
     aac_init_gains(tables->gains);
     aac_init_reflections(&tables->reflections);
+    aac_init_signal(&tables->signal);
 }
 
 static void read_values(const aac_decoder *decoder, aac_bits *bits, const aac_target *target,
-                        aac_channel *channel) {
+                        bool to_end, aac_channel *channel) {
     const aac_huffman *huffman = &decoder->tables->huffman;
     int bands = target->bands[channel->windows.sequence == AAC_EIGHT_SHORT];
+    if (target->low && !channel->pulses.count) {
+        aac_read_low_lines(decoder->avx2, bits, huffman, bands, to_end, channel);
+        return;
+    }
     if (!target->lines && !channel->pulses.count) {
         aac_read_energies(decoder->avx2, bits, huffman, bands, channel);
         return;
@@ -32,13 +37,14 @@ static void read_values(const aac_decoder *decoder, aac_bits *bits, const aac_ta
     aac_add_pulses(channel);
     for (int k = 0; !target->lines && k < AAC_LINES; k++) {
         int magnitude = (int)fabsf(channel->values[k]);
-        channel->values[k] = huffman->energies[BS_MIN(magnitude, AAC_MAX_VALUE)];
+        float energy = huffman->energies[BS_MIN(magnitude, AAC_MAX_VALUE)];
+        channel->values[k] = target->low ? copysignf(sqrtf(energy), channel->values[k]) : energy;
     }
 }
 
 /* individual_channel_stream */
 static bool read_channel(const aac_decoder *decoder, aac_bits *bits, const aac_target *target,
-                         bool has_windows, aac_channel *channel) {
+                         bool has_windows, bool to_end, aac_channel *channel) {
     const aac_tables *tables = decoder->tables;
     int global_gain = aac_get(bits, 8);
     if (!(has_windows || aac_read_windows(bits, decoder->rate, &channel->windows)) ||
@@ -48,7 +54,7 @@ static bool read_channel(const aac_decoder *decoder, aac_bits *bits, const aac_t
         return false;
     bool gain_control = aac_get(bits, 1); /* only another profile has it */
     if (gain_control || aac_overrun(bits)) return false;
-    read_values(decoder, bits, target, channel);
+    read_values(decoder, bits, target, to_end, channel);
     return !aac_overrun(bits);
 }
 
@@ -69,10 +75,14 @@ static bool read_audio(aac_decoder *decoder, aac_bits *bits, const aac_target *t
         if (!aac_read_mask(bits, element)) return false;
         channels[1].windows = channels[0].windows;
     }
+    if (target->only_channels && !target->both_channels && aac_first_is_enough(target->low, element))
+        count = 1;
     for (int ch = 0; ch < count; ch++) {
-        if (!read_channel(decoder, bits, target, element->joint, &channels[ch])) return false;
+        bool to_end = !target->only_channels || ch + 1 < count;
+        if (!read_channel(decoder, bits, target, element->joint, to_end, &channels[ch])) return false;
         if (!(element->joint && ch == 1) && has_intensity(&channels[ch])) return false;
     }
+    if (target->low) aac_add_low_bands(decoder->avx2, target->low, element, count);
     if (target->lines) aac_add_lines(element, target->lines);
     if (target->energies) aac_add_energies(decoder->avx2, element, target->bands, target->energies);
     return true;
@@ -90,7 +100,7 @@ static bool skip_coupling(aac_decoder *decoder, aac_bits *bits) {
         gain_lists += is_pair && aac_get(bits, 2) == 3; /* a list for each of its channels */
     }
     aac_skip(bits, 1 + 1 + 2); /* the domain, and the gains' sign and scale */
-    if (!read_channel(decoder, bits, &(aac_target){0}, false, channel)) return false;
+    if (!read_channel(decoder, bits, &(aac_target){0}, false, true, channel)) return false;
     int bands = 0;
     for (int i = 0; i < channel->windows.groups * channel->windows.coded_bands; i++)
         bands += channel->books[i] != AAC_ZERO_BOOK;
@@ -120,6 +130,7 @@ static void skip_fill(aac_decoder *decoder, aac_bits *bits) {
 
 bool aac_read_raw_block(aac_decoder *decoder, aac_bits *bits, const aac_target *target) {
     decoder->replication = false;
+    decoder->audio_elements = 0;
     for (int channels = 0; !aac_overrun(bits) && channels <= AAC_MAX_CHANNELS;) {
         int kind = aac_get(bits, 3);
         switch (kind) {
@@ -132,6 +143,8 @@ bool aac_read_raw_block(aac_decoder *decoder, aac_bits *bits, const aac_target *
             break;
         default:
             if (!read_audio(decoder, bits, target, kind == PAIR ? 2 : 1)) return false;
+            decoder->audio_elements++;
+            if (target->only_channels) return decoder->element.channel_count == target->only_channels;
             channels += decoder->element.channel_count;
         }
     }

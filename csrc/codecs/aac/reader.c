@@ -2,8 +2,13 @@
 
 enum { USUAL_FRAMES = 64 }; /* over which sizes are averaged: longer than a bit reservoir lasts */
 
+/* At AAC_LOW_BANDS, the frames after the start or after damage are read whole, and later one in so
+ * many. The side channel's level is watched more often. */
+enum { FIRST_WHOLE_FRAMES = 8, WHOLE_FRAME_PERIOD = 64, SIDE_PERIOD = 8 };
+
 static void plan(aac_reader *reader) {
-    aac_plan_layout(reader->decoder.rate, reader->top_hertz, &reader->layout);
+    int top_hertz = reader->depth == AAC_LOW_BANDS ? BS_LOW_HERTZ : reader->top_hertz;
+    aac_plan_layout(reader->decoder.rate, top_hertz, &reader->layout);
 }
 
 void aac_init_reader(aac_reader *reader, const aac_tables *tables, bool avx2) {
@@ -11,6 +16,8 @@ void aac_init_reader(aac_reader *reader, const aac_tables *tables, bool avx2) {
     reader->decoder.tables = tables;
     reader->decoder.avx2 = avx2;
     reader->decoder.rate = aac_rates;
+    reader->low.tables = &tables->signal;
+    reader->low.model = &aac_fitted_envelope;
     reader->left_over = true; /* no frame has shown the encoder's habit yet */
     aac_set_depth(reader, AAC_FRAMES, 1);
 }
@@ -60,6 +67,48 @@ static size_t finish_energies(aac_reader *reader, float *out) {
     return (size_t)layout->granules * bytes;
 }
 
+/* Whether the block ends in its last byte with the element END, which is three ones. */
+static bool has_end_mark(const aac_bits *bits) {
+    size_t size = bits->end / 8;
+    if (size < 2 || !bits->data[size - 1]) return false;
+    unsigned tail = (unsigned)bits->data[size - 2] << 8 | bits->data[size - 1];
+    return (tail >> bs_trailing_zeros(tail) & 7) == 7;
+}
+
+/* Returns the frame's energy, which is infinite if it is damaged. */
+static float read_low_bands(aac_reader *reader, aac_bits *bits, int only_channels, float *out) {
+    aac_target target = {.low = &reader->low, .only_channels = only_channels};
+    target.both_channels = reader->good_frames % SIDE_PERIOD == 0;
+    memcpy(target.bands, reader->low.layout.bands, sizeof target.bands);
+    aac_start_low_frame(&reader->low);
+    if (!aac_read_raw_block(&reader->decoder, bits, &target)) return INFINITY;
+    return aac_write_low_bands(reader->decoder.avx2, &reader->low, out);
+}
+
+/* Most damage shows only at the end of a block. So a block that was read in part is believed only
+ * if its level is near that of the one before it, and is otherwise read again as a whole. */
+static size_t write_low_bands(aac_reader *reader, aac_bits *bits, bool is_last, float *out) {
+    const float most_change = 8;
+    float energy = INFINITY;
+    if (reader->low.rate != reader->decoder.rate) aac_plan_low_bands(&reader->low, reader->decoder.rate);
+    if (bits && is_last && reader->only_channels && reader->good_frames >= FIRST_WHOLE_FRAMES &&
+        reader->good_frames % WHOLE_FRAME_PERIOD && has_end_mark(bits)) {
+        aac_bits part = *bits;
+        energy = read_low_bands(reader, &part, reader->only_channels, out);
+    }
+    reader->intact = energy <= most_change * reader->last_energy &&
+                     most_change * energy >= reader->last_energy;
+    if (bits && !reader->intact) {
+        energy = read_low_bands(reader, bits, 0, out);
+        reader->intact = energy < INFINITY && (!is_last || ends_well(reader, bits));
+        const aac_decoder *decoder = &reader->decoder;
+        reader->only_channels = decoder->audio_elements == 1 ? decoder->element.channel_count : 0;
+    }
+    if (reader->intact) reader->last_energy = energy;
+    reader->good_frames = reader->intact ? reader->good_frames + 1 : 0;
+    return aac_finish_low_frame(&reader->low, reader->intact, out);
+}
+
 /* Append the record of one raw data block. `bits` is NULL if it is lost. */
 static void write_frame(aac_reader *reader, aac_bits *bits, bool is_last, aac_block *block) {
     void *out = block->bytes + block->size;
@@ -71,8 +120,9 @@ static void write_frame(aac_reader *reader, aac_bits *bits, bool is_last, aac_bl
         target.energies->channels = target.energies->has[0] = target.energies->has[1] = 0;
         memcpy(target.bands, reader->layout.bands, sizeof target.bands);
     }
-    reader->intact = bits && aac_read_raw_block(&reader->decoder, bits, &target) &&
-                     (!is_last || ends_well(reader, bits));
+    if (reader->depth == AAC_LOW_BANDS) block->size += write_low_bands(reader, bits, is_last, out);
+    else reader->intact = bits && aac_read_raw_block(&reader->decoder, bits, &target) &&
+                          (!is_last || ends_well(reader, bits));
     if (target.energies) block->size += finish_energies(reader, out);
     if (target.lines) {
         if (!reader->intact) memset(out, 0, sizeof *target.lines);

@@ -13,6 +13,7 @@ typedef enum {
     AAC_PACKETS,  /* for each ADTS frame, aac_packet_head and the frame's bytes */
     AAC_MDCT,     /* aac_frame_lines */
     AAC_ENERGIES, /* float[granules][lines], as LineEnergies in beatscale/codecs/granules.py */
+    AAC_LOW_BANDS, /* for each granule, a record of codecs/low_bands.h */
 } aac_depth;
 
 typedef struct {
@@ -45,6 +46,11 @@ typedef struct {
     bool left_over;    /* whether the latest frame that could be read had bytes after its end */
     float usual_bytes; /* of recent frames */
     int last_bytes;    /* of the latest ADTS frame */
+    /* At AAC_LOW_BANDS, most frames are read only in part. */
+    int only_channels;  /* of the one element in recent whole frames; 0 if there were more */
+    int64_t good_frames; /* since the start or the latest damage */
+    float last_energy;  /* of the latest frame that could be read */
+    aac_low_reader low;
     aac_decoder decoder;
     aac_frame_energies energies;
     float last_granule[AAC_LINES]; /* repeated through damage, so that it is no onset */

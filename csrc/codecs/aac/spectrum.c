@@ -1,5 +1,6 @@
 #include "spectrum.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { STEP = AAC_BAND_STEP, WHOLE_BITS = 56 };
@@ -149,6 +150,75 @@ BS_INLINE void aac_read_energies_body(aac_bits *bits, const aac_huffman *huffman
 BS_DISPATCH(aac_read_energies,
             (aac_bits * bits, const aac_huffman *huffman, int bands, aac_channel *channel),
             (bits, huffman, bands, channel))
+
+BS_INLINE void read_lines(cursor *c, const aac_huffman *huffman, int book, size_t dimension,
+                          float *out, const float *end) {
+    const aac_line_table *table = &huffman->lines[book];
+    size_t position = c->position;
+    for (; out < end; out += dimension) {
+        uint64_t word = aac_peek(c->data, position);
+        unsigned entry = aac_entry(&huffman->books[book], AAC_LINE_ONES, word);
+        unsigned length = entry & AAC_LENGTH_MASK;
+        size_t symbol = (size_t)aac_symbol(entry);
+        const float *signs = huffman->signs[table->signed_by_bits[symbol]][word >> (64 - length) & 15];
+        float lines[STEP];
+        memcpy(lines, table->lines + symbol * dimension, dimension * sizeof(float));
+        if (dimension == 2 && entry & AAC_UNUSUAL) {
+            float energies[2] = {lines[0] * lines[0], lines[1] * lines[1]};
+            length += read_escapes(huffman, (int)symbol, word << length, energies);
+            for (int i = 0; i < 2; i++) lines[i] = sqrtf(energies[i]);
+        }
+        for (size_t i = 0; i < dimension; i++) out[i] = lines[i] * signs[i];
+        position += length;
+    }
+    move_to(c, position);
+}
+
+/* Noise gets signs that change with the position, since equal lines would add up to a click. */
+BS_INLINE void fill_noise(size_t position, float *out, int count) {
+    uint32_t random = (uint32_t)position;
+    for (int k = 0; k < count; k++) {
+        random = random * 1664525u + 1013904223u;
+        out[k] = random >> 31 ? -1 : 1;
+    }
+}
+
+BS_INLINE void aac_read_low_lines_body(aac_bits *bits, const aac_huffman *huffman, int bands,
+                                       bool to_end, aac_channel *channel) {
+    const uint16_t *edges = channel->windows.bands->edges;
+    cursor c = {.data = bits->data};
+    move_to(&c, bits->position);
+    int starts[AAC_SHORT_WINDOWS];
+    find_groups(&channel->windows, starts);
+    for (int i = 0; i < channel->section_count; i++) {
+        aac_section section = channel->sections[i];
+        int windows = channel->windows.group_windows[section.group], book = section.book;
+        int middle = BS_MIN(BS_MAX(bands, section.first), section.stop);
+        int wanted = (edges[middle] - edges[section.first]) * windows;
+        int unwanted = (edges[section.stop] - edges[middle]) * windows;
+        if (!to_end && section.group == channel->windows.groups - 1) {
+            if (!wanted) break;
+            unwanted = 0;
+        }
+        float *out = &channel->values[starts[section.group] + edges[section.first] * windows];
+        if (book == AAC_NOISE_BOOK) {
+            fill_noise(c.position, out, wanted);
+        } else if (book == AAC_ZERO_BOOK || book > AAC_ESCAPE_BOOK) {
+            memset(out, 0, (size_t)wanted * sizeof(float));
+        } else if (aac_books[book].dimension == 4) {
+            read_lines(&c, huffman, book, 4, out, out + wanted);
+            read_section(&c, huffman, book, 4, out + wanted, 0, unwanted);
+        } else {
+            read_lines(&c, huffman, book, 2, out, out + wanted);
+            read_section(&c, huffman, book, 2, out + wanted, 0, unwanted);
+        }
+    }
+    bits->position = c.position;
+}
+
+BS_DISPATCH(aac_read_low_lines,
+            (aac_bits * bits, const aac_huffman *huffman, int bands, bool to_end, aac_channel *channel),
+            (bits, huffman, bands, to_end, channel))
 
 static void read_signed(aac_bits *bits, const aac_huffman *huffman, int number, float *out) {
     const aac_book *book = &aac_books[number];

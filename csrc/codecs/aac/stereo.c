@@ -20,12 +20,16 @@ bool aac_read_mask(aac_bits *bits, aac_element *pair) {
     return true;
 }
 
-static void join_band(const aac_element *pair, int index, int count, float *left, float *right) {
+float aac_intensity_gain(const aac_element *pair, int index) {
     const aac_channel *second = &pair->channels[1];
+    bool opposed = (second->books[index] == AAC_OPPOSED_INTENSITY_BOOK) != pair->mask[index];
+    return opposed ? -sqrtf(second->gains[index]) : sqrtf(second->gains[index]);
+}
+
+static void join_band(const aac_element *pair, int index, int count, float *left, float *right) {
     if (aac_is_intensity(pair, index)) {
-        bool opposed = (second->books[index] == AAC_OPPOSED_INTENSITY_BOOK) != pair->mask[index];
-        float gain = sqrtf(second->gains[index]);
-        for (int k = 0; k < count; k++) right[k] = left[k] * (opposed ? -gain : gain);
+        float gain = aac_intensity_gain(pair, index);
+        for (int k = 0; k < count; k++) right[k] = left[k] * gain;
     } else if (aac_is_mid_side(pair, index)) {
         for (int k = 0; k < count; k++) {
             float mid = left[k], side = right[k];

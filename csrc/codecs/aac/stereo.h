@@ -18,6 +18,9 @@ static inline bool aac_is_mid_side(const aac_element *pair, int index) {
            (pair->channels[1].books[index] < AAC_NOISE_BOOK);
 }
 
+/* The right channel of an intensity band, as a multiple of the left. */
+float aac_intensity_gain(const aac_element *pair, int index);
+
 /* Turn the pair's requantised lines into left and right. */
 void aac_joint_stereo(const aac_element *pair, float *left, float *right);
 

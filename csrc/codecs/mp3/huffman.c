@@ -127,7 +127,7 @@ BS_INLINE size_t decode_pairs(const mp3_huffman_tables *tables, mp3_table_choice
     return position;
 }
 
-BS_INLINE int decode_count1(const mp3_huffman_tables *tables, const mp3_huffman_job *job, int table,
+BS_INLINE int decode_count1(const mp3_huffman_tables *tables, mp3_huffman_job *job, int table,
                             size_t position, float *lines, int line) {
     enum { PER_LOAD = 5 }; /* quadruples of at most 10 bits */
     int stop = BS_MIN(job->limit, MP3_LINES - 2);
@@ -144,11 +144,12 @@ BS_INLINE int decode_count1(const mp3_huffman_tables *tables, const mp3_huffman_
             word <<= code.length;
         }
     }
+    job->position = position;
     return line;
 }
 
 BS_INLINE void mp3_decode_huffman_body(const mp3_huffman_tables *tables,
-                                       const mp3_huffman_job *job, const mp3_channel_info *info,
+                                       mp3_huffman_job *job, const mp3_channel_info *info,
                                        int rate_index, float *lines, int *count) {
     /* With this many linbits, escapes are too common for a branch on them to pay. */
     enum { MANY_LINBITS = 5 };
@@ -173,6 +174,6 @@ BS_INLINE void mp3_decode_huffman_body(const mp3_huffman_tables *tables,
 }
 
 BS_DISPATCH(mp3_decode_huffman,
-            (const mp3_huffman_tables *tables, const mp3_huffman_job *job,
+            (const mp3_huffman_tables *tables, mp3_huffman_job *job,
              const mp3_channel_info *info, int rate_index, float *lines, int *count),
             (tables, job, info, rate_index, lines, count))

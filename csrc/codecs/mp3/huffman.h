@@ -62,8 +62,9 @@ typedef struct {
 } mp3_huffman_job;
 
 /* Fills lines[0 .. *count), where `lines` has room for MP3_LINES, and the rest count as zero.
- * `*count` is -1 if the codes run past the end. */
-void mp3_decode_huffman(bool avx2, const mp3_huffman_tables *tables, const mp3_huffman_job *job,
+ * `*count` is -1 if the codes run past the end. If it reaches the limit, the job's position is moved
+ * past the codes that were read. */
+void mp3_decode_huffman(bool avx2, const mp3_huffman_tables *tables, mp3_huffman_job *job,
                         const mp3_channel_info *info, int rate_index, float *lines, int *count);
 
 #endif

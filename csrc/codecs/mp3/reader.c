@@ -26,6 +26,13 @@ void mp3_set_depth(mp3_reader *reader, mp3_depth depth, int limit) {
     reader->decoder.detail = depth == MP3_REPACKED ? MP3_CHECK_ONLY : MP3_LEFT_RIGHT;
 }
 
+void mp3_prepare_low_bands(mp3_reader *reader, const mp3_waveforms *waveforms,
+                           const mp3_envelope_model *model) {
+    reader->low.tables = reader->decoder.tables;
+    reader->low.waveforms = waveforms;
+    reader->low.model = model;
+}
+
 static void empty_queue(mp3_reader *reader) {
     if (reader->queue.frame_count)
         reader->damaged_frames += mp3_empty_queue(reader->decoder.avx2, &reader->queue,
@@ -49,7 +56,7 @@ static void read_frame(mp3_reader *reader, frame *f, int length) {
     f->main_data = mp3_reservoir_add(&reader->reservoir, f->bytes + header->main_start,
                                      length - header->main_start, f->side.main_data_begin);
     f->intact &= f->main_data != NULL;
-    if (!f->intact || reader->depth == MP3_ENERGIES) return;
+    if (!f->intact || reader->depth == MP3_ENERGIES || reader->depth == MP3_LOW_BANDS) return;
     f->intact = mp3_decode_main_data(&reader->decoder, header, &f->side, f->main_data);
     reader->damaged_frames += !f->intact;
 }
@@ -87,6 +94,13 @@ static size_t write_energies(mp3_reader *reader, const frame *f, float *out) {
     return (size_t)(granules * lines) * sizeof(float);
 }
 
+static size_t write_low_bands(mp3_reader *reader, const frame *f, float *out) {
+    reader->damaged_frames += !mp3_write_low_bands(reader->decoder.avx2, &reader->low, f->header,
+                                                   &f->side, f->intact ? f->main_data : NULL, out);
+    int floats = reader->low.lines + BS_ENVELOPE_BANDS + MP3_SIGNAL_SAMPLES;
+    return (size_t)((2 - f->header->lsf) * floats) * sizeof(float);
+}
+
 /* `bytes` is NULL, and `length` 0, for a lost frame. */
 static void write_frame(mp3_reader *reader, const mp3_header *header, const uint8_t *bytes,
                         int length, mp3_block *block) {
@@ -115,6 +129,10 @@ static void write_frame(mp3_reader *reader, const mp3_header *header, const uint
     }
     if (reader->depth == MP3_ENERGIES) {
         block->size += write_energies(reader, &f, (float *)(void *)out);
+        return;
+    }
+    if (reader->depth == MP3_LOW_BANDS) {
+        block->size += write_low_bands(reader, &f, (float *)(void *)out);
         return;
     }
     for (int gr = 0; gr < 2 - header->lsf; gr++)

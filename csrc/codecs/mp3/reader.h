@@ -3,6 +3,7 @@
 #define MP3_READER_H
 
 #include "energies.h"
+#include "low/granules.h"
 #include "reservoir.h"
 #include "sync.h"
 
@@ -12,6 +13,7 @@ typedef enum {
     MP3_SIDE_INFO, /* per granule: mp3_granule_info */
     MP3_MDCT,      /* per granule: mp3_granule_info, then float[2][lines] */
     MP3_ENERGIES,  /* per granule: float[lines], as LineEnergies in beatscale/codecs/granules.py */
+    MP3_LOW_BANDS, /* per granule: a record of codecs/low_bands.h */
     MP3_REPACKED,  /* per frame: see repack.h; Layers I and II as they are */
 } mp3_depth;
 
@@ -33,10 +35,11 @@ typedef struct {
     int64_t lost_frames; /* set by the caller on BS_LOCKED: stand-ins to put before the frame */
     int64_t frames, frame_bytes, damaged_frames, cut_frames;
     bool variable_bitrate;
-    bool intact; /* whether the latest frame could be read; not kept at MP3_ENERGIES */
+    bool intact; /* whether the latest frame could be read; not kept at MP3_ENERGIES or MP3_LOW_BANDS */
     mp3_reservoir reservoir;
     mp3_decoder decoder;
     mp3_energy_queue queue; /* empty between reads */
+    mp3_low_reader low;
 } mp3_reader;
 
 void mp3_init_reader(mp3_reader *reader, const mp3_tables *tables, bool avx2);
@@ -44,6 +47,10 @@ void mp3_init_reader(mp3_reader *reader, const mp3_tables *tables, bool avx2);
 /* May be called between reads. Decoding stops at `limit`, which is at least 1: a number of lines at
  * MP3_MDCT, and a frequency in Hz at MP3_ENERGIES. */
 void mp3_set_depth(mp3_reader *reader, mp3_depth depth, int limit);
+
+/* Call this before reading at MP3_LOW_BANDS. Both arguments must outlast the reader. */
+void mp3_prepare_low_bands(mp3_reader *reader, const mp3_waveforms *waveforms,
+                           const mp3_envelope_model *model);
 
 /* Append records until the input or the room runs out, the format changes or sync has news. */
 bs_status mp3_read(mp3_reader *reader, bs_input *input, mp3_block *block);

@@ -18,7 +18,7 @@ static double start_window(int n) {
     return n < 24 ? 1 : n < 30 ? sine_window(MP3_SHORT_WINDOW, n - 18) : 0;
 }
 
-static double long_window(int block_type, int n) {
+double mp3_long_window(int block_type, int n) {
     if (block_type == MP3_START_BLOCK) return start_window(n);
     if (block_type == MP3_STOP_BLOCK) return start_window(MP3_LONG_WINDOW - 1 - n);
     return block_type == MP3_NORMAL_BLOCK ? sine_window(MP3_LONG_WINDOW, n) : 0;
@@ -41,7 +41,7 @@ void mp3_init_imdct(mp3_imdct_tables *tables) {
             /* The kernel's DCT-IV leaves its odd values negated. */
             int sign = mp3_unfolded(MP3_SUBBAND_LINES, n) % 2 ? -1 : 1;
             sign *= unfolding_sign(MP3_SUBBAND_LINES, n);
-            tables->long_windows[type][n] = (float)(sign * long_window(type, n));
+            tables->long_windows[type][n] = (float)(sign * mp3_long_window(type, n));
         }
         for (int n = 0; n < MP3_SHORT_WINDOW; n++) {
             double weight = type == MP3_SHORT_BLOCK ? sine_window(MP3_SHORT_WINDOW, n) : 0;

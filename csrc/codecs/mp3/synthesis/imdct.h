@@ -16,6 +16,9 @@ typedef struct {
 
 void mp3_init_imdct(mp3_imdct_tables *tables);
 
+/* Sample n of a block type's long window; zero for a short block. */
+double mp3_long_window(int block_type, int n);
+
 /* The inverse MDCT of `lines` lines is their DCT-IV, unfolded: which of its values is sample n. */
 static inline int mp3_unfolded(int lines, int n) {
     n += lines / 2;

@@ -32,6 +32,11 @@ static float window(int i) {
     return (float)value / 65536;
 }
 
+float mp3_synthesis_filter(int subband, int n) {
+    float prototype = n / 64 % 2 ? -window(n) : window(n);
+    return prototype * (float)cos(PI / 64 * (2 * subband + 1) * (n + 16));
+}
+
 void mp3_init_polyphase(mp3_polyphase_tables *tables) {
     for (int half = 1; half < MP3_SUBBANDS; half *= 2)
         for (int k = 0; k < half; k++)

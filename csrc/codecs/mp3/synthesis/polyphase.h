@@ -18,4 +18,7 @@ typedef struct {
 
 void mp3_init_polyphase(mp3_polyphase_tables *tables);
 
+/* What one sample of a subband adds to the output n samples later, for n under 512. */
+float mp3_synthesis_filter(int subband, int n);
+
 #endif

@@ -1,0 +1,249 @@
+#include "low_bands.h"
+
+#include <string.h>
+
+#include "stereo.h"
+#include "tns.h"
+
+enum { STEP = AAC_BAND_STEP };
+
+/* The standard's mid channel is (left + right) / 2, and that of the records has twice its energy.
+ * A single channel counts twice as well. */
+static const float ROOT_TWO = 1.41421356f;
+
+void aac_plan_low_bands(aac_low_reader *reader, const aac_rate *rate) {
+    reader->rate = rate;
+    aac_plan_layout(rate, BS_LOW_HERTZ, &reader->layout);
+    aac_plan_envelope(&reader->plans[0], &rate->long_bands, AAC_LINES, rate->hertz);
+    aac_plan_envelope(&reader->plans[1], &rate->short_bands, AAC_SHORT_LINES, rate->hertz);
+    /* At the highest rates, the signal reaches further up than the low lines. */
+    while (rate->long_bands.edges[reader->layout.bands[0]] < AAC_SIGNAL_SAMPLES) reader->layout.bands[0]++;
+    while (rate->short_bands.edges[reader->layout.bands[1]] < AAC_SHORT_SAMPLES) reader->layout.bands[1]++;
+    memset(reader->last_record, 0, sizeof reader->last_record);
+    memset(reader->last_signal, 0, sizeof reader->last_signal);
+    memset(reader->overlap, 0, sizeof reader->overlap);
+}
+
+void aac_start_low_frame(aac_low_reader *reader) {
+    aac_low_frame *frame = &reader->frame;
+    frame->elements = 0;
+    frame->history = reader->history;
+    frame->energies.channels = 1;
+    frame->energies.has[0] = frame->energies.has[1] = false;
+    memset(frame->envelopes, 0, sizeof frame->envelopes);
+    memset(frame->signal, 0, sizeof frame->signal);
+}
+
+static bool is_short(const aac_windows *windows) { return windows->sequence == AAC_EIGHT_SHORT; }
+
+static int low_bands(const aac_low_reader *reader, const aac_windows *windows) {
+    return BS_MIN(reader->layout.bands[is_short(windows)], windows->coded_bands);
+}
+
+/* How many lines of each window are worked on. */
+static int low_lines(const aac_low_reader *reader, const aac_windows *windows) {
+    return windows->bands->edges[reader->layout.bands[is_short(windows)]];
+}
+
+static int own_choice(const aac_low_frame *frame) { return BS_MIN(frame->elements, AAC_CHOICES - 1); }
+
+bool aac_first_is_enough(const aac_low_reader *reader, const aac_element *pair) {
+    const bs_channel_choice *choice = &reader->frame.history.choices[own_choice(&reader->frame)];
+    if (!pair->joint || !(choice->side < choice->mid)) return false;
+    const aac_windows *windows = &pair->channels[0].windows;
+    int low = low_bands(reader, windows), high_mid = 0;
+    for (int group = 0; group < windows->groups; group++) {
+        const uint8_t *mask = pair->mask + group * windows->coded_bands;
+        if (memchr(mask, 0, (size_t)low)) return false;
+        for (int band = low; band < windows->coded_bands; band++) high_mid += mask[band];
+    }
+    return 2 * high_mid >= windows->groups * (windows->coded_bands - low);
+}
+
+/* The channel's low lines, window after window. */
+BS_INLINE void requantise(const aac_low_reader *reader, const aac_channel *channel, float *lines) {
+    const aac_windows *windows = &channel->windows;
+    const uint16_t *edges = windows->bands->edges;
+    int bands = low_bands(reader, windows), stop = low_lines(reader, windows);
+    for (aac_window w = {0}; w.index < windows->windows; aac_next_window(windows, &w)) {
+        float *out = lines + w.index * AAC_SHORT_LINES;
+        for (int band = 0; band < bands; band++) {
+            int index = w.group * windows->coded_bands + band;
+            const float *values =
+                channel->values + (is_short(windows) ? aac_value_index(windows, w, band) : edges[band]);
+            float gain = channel->books[index] > AAC_NOISE_BOOK ? 0 : sqrtf(channel->gains[index]);
+            for (ptrdiff_t k = edges[band]; k < edges[band + 1]; k += STEP, values += STEP)
+                for (int i = 0; i < STEP; i++) out[k + i] = gain * values[i];
+        }
+        for (int k = edges[bands]; k < stop; k++) out[k] = 0;
+    }
+}
+
+/* Turn the lines of a pair with equal window sequences into mid and side. */
+BS_INLINE void to_mid_side(const aac_low_reader *reader, const aac_element *pair,
+                           float *restrict first, float *restrict second) {
+    const aac_windows *windows = &pair->channels[0].windows;
+    const uint16_t *edges = windows->bands->edges;
+    for (aac_window w = {0}; w.index < windows->windows; aac_next_window(windows, &w)) {
+        for (int band = 0; band < reader->layout.bands[is_short(windows)]; band++) {
+            int index = w.group * windows->coded_bands + band;
+            bool is_joint = pair->joint && band < windows->coded_bands;
+            if (is_joint && aac_is_mid_side(pair, index)) continue;
+            float copied = is_joint && aac_is_intensity(pair, index) ? aac_intensity_gain(pair, index) : 0;
+            ptrdiff_t at = w.index * AAC_SHORT_LINES;
+            for (ptrdiff_t k = at + edges[band]; k < at + edges[band + 1]; k += STEP)
+                for (int i = 0; i < STEP; i++) {
+                    float left = first[k + i], right = second[k + i] + copied * left;
+                    first[k + i] = (left + right) / 2;
+                    second[k + i] = (left - right) / 2;
+                }
+        }
+    }
+}
+
+BS_INLINE float energy_of(const aac_low_reader *reader, const aac_windows *windows, const float *lines) {
+    float sums[STEP] = {0};
+    for (int w = 0, stop = low_lines(reader, windows); w < windows->windows; w++)
+        for (int k = 0; k < stop; k += STEP)
+            for (int i = 0; i < STEP; i++)
+                sums[i] += lines[w * AAC_SHORT_LINES + k + i] * lines[w * AAC_SHORT_LINES + k + i];
+    /* A short window's lines have an eighth of the energy of a long one's, for the same sound. */
+    return (sums[0] + sums[1] + sums[2] + sums[3]) * (float)windows->windows;
+}
+
+/* Add the energies of lines that have the windows and the TNS filters of `channel`. */
+BS_INLINE void add_energies(aac_low_reader *reader, const aac_channel *channel,
+                            const float *restrict lines, float weight) {
+    const aac_windows *windows = &channel->windows;
+    aac_frame_energies *frame = &reader->frame.energies;
+    int kind = is_short(windows), stop = low_lines(reader, windows);
+    for (int w = 0; w < windows->windows; w++, lines += AAC_SHORT_LINES) {
+        float *restrict out = frame->lines[kind] + w * AAC_SHORT_LINES;
+        if (!frame->has[kind]) memset(out, 0, (size_t)stop * sizeof(float));
+        for (int k = 0; k < stop; k++) out[k] += weight * lines[k] * lines[k];
+        for (int i = 0; i < channel->filter_count; i++) {
+            const aac_tns_filter *filter = &channel->filters[i];
+            if (filter->window != w) continue;
+            float more = weight * (aac_tns_gain(filter) - 1);
+            int end = BS_MIN(windows->bands->edges[filter->stop], stop);
+            for (int k = windows->bands->edges[filter->first]; k < end; k++)
+                out[k] += more * lines[k] * lines[k];
+        }
+    }
+    frame->has[kind] = true;
+}
+
+/* Replace the first channel's estimates in one group by those of the chosen channel. */
+static void choose_bands(const aac_element *pair, int group, int first, bool uses_side,
+                         float *energies, const float *second) {
+    int bands = pair->channels[0].windows.coded_bands;
+    for (int band = first; band < bands; band++) {
+        int index = group * bands + band;
+        if (aac_is_intensity(pair, index)) {
+            float right = aac_intensity_gain(pair, index), gain = (uses_side ? 1 - right : 1 + right) / 2;
+            energies[band] *= gain * gain;
+        } else if (aac_is_mid_side(pair, index)) {
+            energies[band] = uses_side ? second[band] : energies[band];
+        } else {
+            energies[band] = (energies[band] + second[band]) * (BS_UNKNOWN_SHARE / 2);
+        }
+    }
+}
+
+/* Add the envelope of `channel`, or if `pair` is not NULL that of the joint pair which it starts. */
+static void add_envelope(aac_low_reader *reader, const aac_channel *channel, const aac_element *pair,
+                         bool uses_side, float weight) {
+    const aac_windows *windows = &channel->windows;
+    const aac_envelope_plan *plan = &reader->plans[is_short(windows)];
+    int granules = reader->layout.granules;
+    weight *= 2 * aac_line_scale(&reader->layout, is_short(windows));
+    for (aac_window w = {0}; w.index < windows->windows; aac_next_window(windows, &w)) {
+        float energies[AAC_MAX_BANDS] = {0}, envelope[BS_ENVELOPE_BANDS] = {0};
+        aac_estimate_bands(reader->model, plan, channel, w.group, energies);
+        if (pair) {
+            float second[AAC_MAX_BANDS] = {0};
+            aac_estimate_bands(reader->model, plan, &pair->channels[1], w.group, second);
+            choose_bands(pair, w.group, plan->parts[0].band, uses_side, energies, second);
+        }
+        for (int i = 0; i < channel->filter_count; i++) {
+            const aac_tns_filter *filter = &channel->filters[i];
+            float gain = filter->window == w.index ? aac_tns_gain(filter) : 1;
+            for (int band = filter->first; band < filter->stop; band++) energies[band] *= gain;
+        }
+        aac_add_envelope(plan, energies, weight, envelope);
+        int first = w.index * granules / windows->windows;
+        for (int g = first; g < (is_short(windows) ? first + 1 : granules); g++)
+            for (int band = 0; band < BS_ENVELOPE_BANDS; band++)
+                reader->frame.envelopes[g][band] += envelope[band];
+    }
+}
+
+BS_INLINE void aac_add_low_bands_body(bool avx2, aac_low_reader *reader, const aac_element *element,
+                                      int channels) {
+    aac_low_frame *frame = &reader->frame;
+    const aac_channel *pair = element->channels;
+    bs_channel_choice *choice = &frame->history.choices[own_choice(frame)];
+    int *shape = &frame->history.shapes[own_choice(frame)];
+    /* A second channel that was read only to watch its level must leave no trace in the records. */
+    bool alone = channels == 1 || aac_first_is_enough(reader, element);
+    bool apart = channels == 2 && pair[0].windows.sequence != pair[1].windows.sequence;
+    float lines[2][AAC_LINES];
+    for (int ch = 0; ch < channels; ch++) requantise(reader, &pair[ch], lines[ch]);
+    if (channels == 2 && !apart) {
+        if (!alone) to_mid_side(reader, element, lines[0], lines[1]);
+        bs_choose_channel(choice, energy_of(reader, &pair->windows, lines[0]),
+                          energy_of(reader, &pair->windows, lines[1]));
+    }
+    bool uses_side = !alone && choice->uses_side;
+    for (int ch = 0; ch <= apart; ch++) {
+        const float *own = lines[apart ? ch : uses_side];
+        float gain = !apart ? ROOT_TWO : ch && uses_side ? -ROOT_TWO / 2 : ROOT_TWO / 2;
+        add_energies(reader, &pair[ch], own, apart ? bs_chosen_share(choice) / 2 : 1);
+        aac_add_signal(avx2, reader->tables, &pair[ch].windows, *shape, own, gain, frame->signal);
+    }
+    if (alone || element->joint) add_envelope(reader, pair, alone ? NULL : element, uses_side, 1);
+    else for (int ch = 0; ch < 2; ch++) add_envelope(reader, &pair[ch], NULL, false, BS_UNKNOWN_SHARE / 2);
+    *shape = pair->windows.shape;
+    frame->elements++;
+}
+
+BS_DISPATCH_CALLER(aac_add_low_bands, (aac_low_reader *reader, const aac_element *element, int channels),
+                   (reader, element, channels))
+
+static int record_floats(const aac_layout *layout) {
+    return layout->lines + BS_ENVELOPE_BANDS + AAC_SIGNAL_SAMPLES / layout->granules;
+}
+
+float aac_write_low_bands(bool avx2, const aac_low_reader *reader, float *out) {
+    const aac_layout *layout = &reader->layout;
+    float energies[2 * AAC_LINES], sums[STEP] = {0};
+    bool plausible;
+    aac_write_granules(avx2, layout, &reader->frame.energies, energies, &plausible);
+    for (int g = 0; g < layout->granules; g++, out += record_floats(layout)) {
+        memcpy(out, energies + g * layout->lines, (size_t)layout->lines * sizeof(float));
+        memcpy(out + layout->lines, reader->frame.envelopes[g], sizeof *reader->frame.envelopes);
+        for (int band = 0; band < BS_ENVELOPE_BANDS; band++)
+            plausible &= out[layout->lines + band] < AAC_LOUDEST;
+        for (int k = 0; k + STEP <= layout->lines + BS_ENVELOPE_BANDS; k += STEP)
+            for (int i = 0; i < STEP; i++) sums[i] += out[k + i];
+    }
+    return plausible ? sums[0] + sums[1] + sums[2] + sums[3] : INFINITY;
+}
+
+size_t aac_finish_low_frame(aac_low_reader *reader, bool intact, float *out) {
+    const aac_layout *layout = &reader->layout;
+    int bands = layout->lines + BS_ENVELOPE_BANDS, samples = AAC_SIGNAL_SAMPLES / layout->granules;
+    size_t band_bytes = (size_t)bands * sizeof(float);
+    if (intact) {
+        reader->history = reader->frame.history;
+        memcpy(reader->last_record, out + (layout->granules - 1) * record_floats(layout), band_bytes);
+        memcpy(reader->last_signal, reader->frame.signal, sizeof reader->last_signal);
+    }
+    for (int g = 0; g < layout->granules; g++, out += record_floats(layout)) {
+        if (!intact) memcpy(out, reader->last_record, band_bytes);
+        for (int n = 0; n < samples; n++)
+            out[bands + n] = reader->overlap[g * samples + n] + reader->last_signal[g * samples + n];
+    }
+    memcpy(reader->overlap, reader->last_signal + AAC_SIGNAL_SAMPLES, sizeof reader->overlap);
+    return (size_t)(layout->granules * record_floats(layout)) * sizeof(float);
+}
