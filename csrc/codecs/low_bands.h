@@ -31,8 +31,12 @@ typedef struct {
  * change of channel may look like an onset. */
 static inline void bs_choose_channel(bs_channel_choice *choice, float mid, float side) {
     const float memory = 0.97f, silence = 1e-20f; /* which keeps the sums from turning denormal */
-    choice->mid = memory * choice->mid + mid + silence;
-    choice->side = memory * choice->side + side + silence;
+    /* One granule counts for at most twice the past, so that a damaged one is soon forgotten. */
+    float most = 2 * (choice->mid + choice->side), both = mid + side;
+    if (!(both < INFINITY)) return;
+    float weight = both > most ? most / both : 1;
+    choice->mid = memory * choice->mid + weight * mid + silence;
+    choice->side = memory * choice->side + weight * side + silence;
     choice->uses_side = choice->side > (choice->uses_side ? 2.0f : 8.0f) * choice->mid;
 }
 
