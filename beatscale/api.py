@@ -30,6 +30,7 @@ from .probe.request import AUTO, DETECTOR_NAMES, check_request, named
 from .result import Result
 from .tracking.inducer import induce_beats
 from .tracking.onsets import given_onsets
+from .tracking.pieces import split_at_gaps
 from .tracking.settings import Settings
 
 # With no network to say which level is the beat, the prior has to.
@@ -189,7 +190,8 @@ def induce(
 ) -> Doubles:
     """Beat times from anybody's onsets, by the pattern graph of Zhu and Wang (2008).
 
-    `onset_times` are seconds, in any order. `strengths` are on any scale from 0 up.
+    `onset_times` are seconds, in any order. `strengths` are on any scale from 0 up. Where the
+    tempo changes across a pause in the onsets, as in an album, each side is tracked alone.
 
     Example:
         >>> beatscale.induce([0.0, 0.5, 0.7, 1.0, 2.0, 2.5, 3.0]).round(2).tolist()
@@ -204,8 +206,17 @@ def induce(
     if len(order) < 2:
         return np.zeros(0)
     check_duration("<onsets>", float(times[order[-1]]) - float(times[order[0]]))
-    onsets = given_onsets(times[order], weights[order])
-    return induce_beats(onsets, options.min_bpm, options.max_bpm, _ONSET_SETTINGS).times
+    times, weights = times[order], weights[order]
+
+    def beats_between(start: float, stop: float) -> Doubles:
+        own = slice(*times.searchsorted([start, stop]))
+        onsets = given_onsets(times[own], weights[own])
+        return induce_beats(onsets, options.min_bpm, options.max_bpm, _ONSET_SETTINGS).times
+
+    if len(beats := beats_between(-np.inf, np.inf)) < 2:
+        return beats
+    spans = split_at_gaps(beats, times[:-1], times[1:], (times[0], times[-1] + 1e-3))
+    return np.concatenate([beats_between(*span) for span in spans]) if len(spans) > 1 else beats
 
 
 def find_bars(

@@ -18,6 +18,7 @@ from ..tracking.assembly import assemble, plain_beats
 from ..tracking.bars import Bars
 from ..tracking.grid import Beats
 from ..tracking.loop import may_be_loop, read_loop, repeated
+from ..tracking.pieces import read_given_pieces, read_pieces
 from ..tracking.reading import Reading, read_given_beats, read_music
 from ..tracking.strength import Strength, measure_strength, probability
 from .detector import Cost, Detector
@@ -65,23 +66,30 @@ def describe(features: Features, model: Model, reading: Reading | None, options:
 
 
 def analyse(features: Features, model: Model, options: Options) -> Result:
-    fit, judge, reading = model.settings, model.judge, None
+    fit, judge = model.settings, model.judge
     if may_be_loop(features, options):
         played = repeated(features)
         heard = find_strength(played, model)
         reading = read_loop(heard, played.duration, features.duration, options, fit, judge)
-    if reading is None:
-        reading = read_music(find_strength(features, model), features.duration, options, fit, judge)
-    return describe(features, model, reading, options)
+        if reading is not None:
+            return describe(features, model, reading, options)
+
+    def read(heard: Strength, part: Options) -> Result:
+        reading = read_music(heard, features.duration, part, fit, judge)
+        return describe(features, model, reading, part)
+
+    return read_pieces(find_strength(features, model), options, read)
 
 
 def bars(features: Features, model: Model, beats: Doubles, options: Options) -> Result:
-    heard, given = find_strength(features, model), plain_beats(beats)
-    if given.grid is None:
-        return assemble(features, model.detector, options, given, 0.0)
-    fit, judge = model.settings, model.judge
-    reading = read_given_beats(heard, given.times, given.grid, options, fit, judge)
-    return describe(features, model, reading, options)
+    def read(heard: Strength, times: Doubles, part: Options) -> Result:
+        if (given := plain_beats(times)).grid is None:
+            return assemble(features, model.detector, part, given, 0.0)
+        fit, judge = model.settings, model.judge
+        reading = read_given_beats(heard, given.times, given.grid, part, fit, judge)
+        return describe(features, model, reading, part)
+
+    return read_given_pieces(find_strength(features, model), beats, options, read)
 
 
 def strength(features: Features, model: Model) -> tuple[Doubles, Floats]:

@@ -3,6 +3,7 @@
     strength -> onsets -> graph, tempo -> filling -> grid -> steady_grid -> smoothing
              -> fold, level -> bars, confidence -> assembly
 
+`pieces` finds the songs of an album or a mix, each of which then passes those stages alone.
 `inducer` runs those from the graph to the smoothing, and `reading` runs it and the rest. `clicks`
 and `loop` know two kinds of file that are better judged by rule.
 

@@ -32,7 +32,6 @@ _RULES = {
 _SURE = 3.9  # the evidence at that share
 _RARE_METER_COST = 3.0  # of 5 or 7, besides the cost for each beat: a few bars fit them by chance
 _FASTEST_COMPOUND = 135.0  # BPM: a jig's. A faster beat that divides in three is swing, in four
-_SONG_BEATS = 500  # over which the unexplained evidence is summed, so that a mix can move on
 
 
 class Evidence(NamedTuple):
@@ -85,8 +84,7 @@ def _settled(bars: BarPath, settings: Settings) -> BarPath:
     """With only those odd bars that are worth their full cost."""
     if not bars.odd_bars:
         return bars
-    doubt = bars.contradiction * min(_SONG_BEATS / len(bars.positions), 1.0)
-    cost = settings.odd_bar_cost + settings.odd_bar_doubt * doubt
+    cost = settings.odd_bar_cost + settings.odd_bar_doubt * bars.contradiction
     return _best(bars.heard, [(bars.meter, 0.0)], cost)
 
 

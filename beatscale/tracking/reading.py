@@ -24,8 +24,7 @@ from .strength import Strength
 from .tempo import ONE_LEVEL
 
 _FOLLOWED = 0.08  # the share by which the tempo of a second search may miss the level's
-# Another level is taken for the whole, so the whole must be one song at about one tempo.
-_LONGEST_SONG = 600.0  # seconds
+# Another level is taken for the whole, so the whole must be at about one tempo.
 _ONE_TEMPO_SHARE = 0.8  # of the beats
 
 
@@ -97,10 +96,10 @@ def _read_clicks(
     return reading._replace(levels=((tempo, 1.0),), warnings=clicks.warnings(tempo))
 
 
-def _is_one_song(times: Doubles, grid: Grid) -> bool:
+def _has_one_tempo(times: Doubles, grid: Grid) -> bool:
     ratios = grid.periods * (grid.tempo / 60)
     near = np.diff(grid.bounds)[(ratios > 1 / ONE_LEVEL) & (ratios < ONE_LEVEL)].sum()
-    return bool(times[-1] - times[0] <= _LONGEST_SONG and near >= _ONE_TEMPO_SHARE * len(times))
+    return bool(near >= _ONE_TEMPO_SHARE * len(times))
 
 
 def _has_odd_meter(strength: Strength, times: Doubles, options: Options, fit: Settings) -> bool:
@@ -128,7 +127,7 @@ def read_music(
     ranked = rank_levels(hear_levels(strength, beats.times, tempo, ratios, judge), fit.level)
     while (ratio := ranked[0][1].ratio) != 1:
         splits_bars = ratio == 1 / 2 and _has_odd_meter(strength, beats.times, options, fit)
-        if _is_one_song(beats.times, grid) and not splits_bars:
+        if _has_one_tempo(beats.times, grid) and not splits_bars:
             other = _induce(onsets, stop, options, fit, tempo * ratio)
             if other.grid is not None and abs(other.grid.tempo / (tempo * ratio) - 1) < _FOLLOWED:
                 beats, tempo = other, other.grid.tempo

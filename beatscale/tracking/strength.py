@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..core.arrays import Doubles, Floats
 from ..core.grid import FRAME_RATE
 from ..features.rows import Features, silence_level
-from ..network.model import LEAD, Network
+from ..network.model import LEAD, TEMPO_FRAMES, Network
 from . import _kernels
 
 _AHEAD_FRAMES = 2  # by which a beat's peak may come before the first frame that sounds
@@ -27,6 +27,22 @@ class Strength(NamedTuple):
     audible: NDArray[np.bool_]  # [frame]
     origin: float  # seconds at frame 0
     features: Features
+
+    def part(self, start: float, stop: float) -> Strength:
+        """The whole slots that hold the time between these two, as if the file had no others."""
+        low, high = ((time - self.origin) * FRAME_RATE for time in (start, stop))
+        first = max(int(low - LEAD), 0) // TEMPO_FRAMES
+        slots = slice(first, int(high + LEAD) // TEMPO_FRAMES + 1)
+        frames = slice(slots.start * TEMPO_FRAMES, slots.stop * TEMPO_FRAMES)
+        rows = self.features.rows[frames.start : frames.stop - 2 * LEAD]
+        skipped = frames.start / FRAME_RATE
+        return Strength(
+            self.logits[frames],
+            self.tempo[slots],
+            self.audible[frames],
+            self.origin + skipped,
+            self.features._replace(rows=rows, origin=self.features.origin + skipped),
+        )
 
     def peak_logits(self, times: Doubles) -> Floats:
         """The highest beat and downbeat logit near each time."""
