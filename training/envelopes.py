@@ -92,7 +92,7 @@ def _mp3_clues(excerpt: bytes) -> tuple[np.ndarray, np.ndarray]:
     base = _envelope(excerpt)
     shown = 2  # only so many bands lie under half of the lowest sample rate
     for first in range(0, len(hidden), shown):
-        out[:] = np.eye(*out.shape, -first) * units[:, None]
+        out[:] = np.eye(len(out), ENVELOPE_BANDS, -first) * units[:, None]
         told.append((_envelope(excerpt).view(np.int32) - base.view(np.int32))[:, :shown] / 2**23)
     clues = np.hstack(told) / units
     clues[:, 1:] += lowest
@@ -116,7 +116,7 @@ def _mp3_samples(excerpt: bytes) -> list[np.ndarray]:
     clues, base = _mp3_clues(excerpt)
     usable = np.concatenate(alone) & (base > 0)
     firsts = np.flatnonzero(usable[:-_CHANGE_GRANULES] & usable[_CHANGE_GRANULES:])
-    pairs = firsts[:, None] + [0, _CHANGE_GRANULES]
+    pairs = np.stack([firsts, firsts + _CHANGE_GRANULES], 1)
     # The bands above half the sample rate are left out by a floor that nothing reaches.
     floors = np.where(np.array(ENVELOPE_EDGES[1:]) <= rate / 2 + 2, floor, 1e9)
     parts = clues[pairs], base[pairs, None], truth[pairs], np.tile(floors, (len(pairs), 2, 1))
@@ -148,7 +148,7 @@ def fit_mp3(excerpts: Sequence[bytes], steps: int = 12_000) -> tuple[np.ndarray,
             (torch.cat([errors, _CHANGE_WEIGHT * errors.diff(dim=1)], 1).square() + 1).sqrt().mean()
         )
         optimiser.zero_grad()
-        loss.backward()  # type: ignore[no-untyped-call]
+        loss.backward()
         optimiser.step()
     hidden[:], out[:] = (first / spread[:, None]).detach().numpy(), second.detach().numpy()
     hidden[0] -= mean.numpy() @ hidden

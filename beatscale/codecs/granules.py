@@ -9,11 +9,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
-from ..core.arrays import Floats
+from ..core.arrays import Bytes, Floats
 from ..media.pcm import Decoder
 
 ENVELOPE_BANDS = 8  # as in csrc/codecs/low_bands.h
 ENVELOPE_EDGES = tuple(2756 * 2 ** (band / 4) for band in range(ENVELOPE_BANDS + 1))  # Hz
+
+
+class Envelopes(NamedTuple):
+    """What a codec states about the spectra of consecutive granules, without any coefficient.
+
+    Damage and lifetime are as for `LineEnergies`.
+    """
+
+    rows: Bytes  # [granule, measure], in the layout of csrc/core/side_row.h
+    time: float  # of the first granule
+    period: float  # seconds from one granule to the next
+    stepped: bool = False  # as for `LineEnergies`
 
 
 class LineEnergies(NamedTuple):
@@ -64,6 +76,15 @@ class LowBands(NamedTuple):
         return self.samples / self.period
 
 
+class Costs(NamedTuple):
+    """The time that a codec's streams take, in the scalar job of `probe.machine.Speed`."""
+
+    reading: float  # times what a detector declares for as many bytes of MP3
+    skipping: float  # for each megabyte outside the window, whose frames are still counted
+    # For each second that FFmpeg decodes. None for a decoder of our own, which counts as reading.
+    decoding: float | None
+
+
 class CodedStream(Protocol):
     """The audio of one file in one of our codecs.
 
@@ -82,14 +103,24 @@ class CodedStream(Protocol):
         """Its bytes."""
 
     @property
+    def costs(self) -> Costs: ...
+
+    @property
+    def has_envelopes(self) -> bool:
+        """Whether `envelopes` may be called."""
+
+    @property
     def has_lines(self) -> bool:
         """False for a relative of the codec that can only be decoded."""
 
     def estimated_duration(self) -> float:
         """Seconds, without reading it all."""
 
+    def envelopes(self, start: float, stop: float) -> Iterator[Envelopes]:
+        """The granules from a little before `start` to a little after `stop`."""
+
     def line_energies(self, start: float, stop: float, top_hertz: int) -> Iterator[LineEnergies]:
-        """The lines up to `top_hertz`, from a little before `start` to a little after `stop`."""
+        """The lines of the same granules, up to `top_hertz`."""
 
     def low_bands(self, start: float, stop: float) -> Iterator[LowBands]:
         """The same granules, read only as far as the whole-file detector needs them."""

@@ -14,7 +14,6 @@ import numpy as np
 from ..core import limits
 from ..core.arrays import Bytes
 from ..errors import LimitError
-from ..media.pcm import LEAD_IN_SECONDS
 from ._framing import BLOCK_FULL, LOCKED, NEED_BYTES, TAG
 from .feeds import Feed
 
@@ -36,6 +35,9 @@ class FrameHeader(Protocol):
     @property
     def ticks(self) -> int: ...
 
+    @property
+    def seconds(self) -> float: ...
+
 
 class FrameReader(Protocol):
     """A codec's compiled reader. Headers come as the fields of its `FrameHeader`."""
@@ -44,6 +46,7 @@ class FrameReader(Protocol):
 
     @property
     def waited(self) -> int: ...
+    def set_depth(self, depth: int, limit: int, /) -> None: ...
     def read(
         self, data: memoryview, final: bool, out: Bytes, max_frames: int
     ) -> tuple[int, int, int, int]: ...
@@ -85,6 +88,11 @@ class FrameWalk(Generic[R, H, B]):
     def time(self) -> float:
         """Seconds at the next frame's first sample."""
         return self._ticks / TICKS_PER_SECOND
+
+    @property
+    def header(self) -> H | None:
+        """Of the last block, or before that of the first frame."""
+        return self._header or self.first_header
 
     @property
     def notes(self) -> list[str]:
@@ -207,12 +215,3 @@ class FrameWalk(Generic[R, H, B]):
                 f"{self._name}: more than the limit of {limits.MAX_BREAKS:,} tags, "
                 "holes and changes of format"
             )
-
-
-def frames_ahead(time: float, start: float, stop: float, seconds: float) -> tuple[bool, int]:
-    """Whether frames of `seconds` from `time` on are in the window, and for how many that holds."""
-    before = int((start - LEAD_IN_SECONDS - time) / seconds)
-    inside = (stop + LEAD_IN_SECONDS - time) / seconds
-    if before > 0:
-        return False, before
-    return (True, math.ceil(min(inside, ANY_NUMBER))) if inside > 0 else (False, ANY_NUMBER)

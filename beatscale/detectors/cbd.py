@@ -1,8 +1,8 @@
-"""The compressed-domain detector: frame headers and side information, never the main data."""
+"""The compressed-domain detector: what a codec states about its spectrum, and no coefficient."""
 
 from ..features.side import side_rows
 from .detector import Cost
-from .inputs import SIDE_INFORMATION
+from .inputs import ENVELOPES
 from .learned import LearnedDetector
 
-CBD = LearnedDetector("cbd", SIDE_INFORMATION, Cost(45, 0.6, 18, 0.65, 7e6, 9e3), side_rows)
+CBD = LearnedDetector("cbd", ENVELOPES, Cost(45, 0.6, 18, 0.65, 7e6, 9e3), side_rows)

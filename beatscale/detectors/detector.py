@@ -22,7 +22,7 @@ class Cost(NamedTuple):
 
     scalar_fixed: float
     scalar_per_second: float  # of audio
-    scalar_per_megabyte: float  # of MP3; `probe.costs` has the other formats
+    scalar_per_megabyte: float  # of MP3; each codec states its own `Costs` against that
     vector_per_second: float
     memory_fixed: float
     memory_per_second: float

@@ -29,12 +29,17 @@ class Input(Generic[T_co]):
         return opened
 
 
+def _envelopes(audio: Audio) -> CodedStream | None:
+    return audio.stream if audio.stream and audio.stream.has_envelopes else None
+
+
 def _lines(audio: Audio) -> CodedStream | None:
     return audio.stream if audio.stream and audio.stream.has_lines else None
 
 
-SIDE_INFORMATION: Input[Stream] = Input(MP3_ONLY, lambda audio: layer3(audio.stream))
+ENVELOPES: Input[CodedStream] = Input(MP3_ONLY, _envelopes)
 MDCT_BANDS: Input[CodedStream] = Input(f"{MP3_ONLY} and AAC-LC in MP4 or ADTS", _lines)
-# For published methods, whose bands are given as numbers of an MP3's lines.
+# For published methods, which are given in terms of an MP3's own fields and lines.
+SIDE_INFORMATION: Input[Stream] = Input(MP3_ONLY, lambda audio: layer3(audio.stream))
 MP3_LINES: Input[Stream] = Input(MP3_ONLY, lambda audio: layer3(audio.stream))
 PCM: Input[Decoder] = Input("any audio", Audio.decoder)

@@ -1,21 +1,12 @@
-# csrc: features/side.c features/bands.c codecs/mp3/standard.c
+# csrc: features/bands.c
 """Feature kernels. The caller owns every output; see csrc/features."""
 
 from libc.stdint cimport uint8_t
 
 
-cdef extern from "features/side.h" nogil:
-    cpdef enum:
-        SIDE_ROW "BS_SIDE_ROW"
-
-    ctypedef struct mp3_granule_info:
-        pass
-
-    void bs_side_rows(const mp3_granule_info *granules, int count, uint8_t *last, uint8_t *rows)
-
-
 cdef extern from "features/bands.h" nogil:
     cpdef enum:
+        SIDE_ROW "BS_SIDE_ROW"
         BAND_ROW "BS_BAND_ROW"
         ONSET_BANDS "BS_ONSET_BANDS"
         SEMITONES "BS_SEMITONES"
@@ -36,13 +27,6 @@ cdef int require(bint condition) except -1:
     if not condition:
         raise ValueError("the arrays' shapes do not fit")
     return 0
-
-
-def side_rows(const uint8_t[::1] records, uint8_t[::1] last, uint8_t[:, ::1] rows):
-    require(rows.shape[1] == last.shape[0] == SIDE_ROW)
-    require(<size_t>records.shape[0] == rows.shape[0] * sizeof(mp3_granule_info))
-    with nogil:
-        bs_side_rows(<const mp3_granule_info *>&records[0], rows.shape[0], &last[0], &rows[0, 0])
 
 
 cdef class LineBands:

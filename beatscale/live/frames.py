@@ -8,8 +8,11 @@ from ..codecs.aac import _reader, fields
 from ..codecs.aac.walk import LiveWalk
 from ..codecs.mp3.stream import MP3_ONLY
 from ..codecs.mp3.walk import Walk
+from ..detectors import DETECTORS
 from ..errors import FormatError
 from ..features.bands import TOP_HERTZ
+from ..features.kinds import LINES, SIDE, SPECTRUM
+from ..network import causal
 from .beat import LATEST, Beat, Follower
 from .finder import AAC, MP3, FrameFinder, mpeg_name
 from .learned import LearnedFollower
@@ -17,11 +20,13 @@ from .learned import LearnedFollower
 _PIECE_BYTES = 1 << 16  # of a large chunk at a time, so that it is never copied whole
 # Frames in a block. At the lowest rates they last 1.4 and 2.7 groups, and must fit in MAX_GROUPS.
 _MP3_FRAMES, _AAC_FRAMES = 64, 32
+# The formats whose frames give each kind of row.
+_FORMATS = {SIDE.name: (MP3,), LINES.name: (MP3, AAC), SPECTRUM.name: ()}
 
 
 def formats_of(detector: str) -> tuple[str, ...]:
-    """Those whose bytes it takes."""
-    return {"tbd": (MP3, AAC), "pbd": ()}.get(detector, (MP3,))
+    """The formats whose bytes a detector takes. A published method has no kind, and takes MP3."""
+    return _FORMATS[causal.load(detector).graph.kind] if detector in DETECTORS else (MP3,)
 
 
 def _as_bytes(chunk: object) -> memoryview:

@@ -8,13 +8,12 @@ import numpy as np
 
 from ..codecs.granules import LineEnergies
 from ..codecs.mp3 import fields
-from ..codecs.mp3.stream import line_energies
+from ..codecs.mp3.stream import envelopes, line_energies
 from ..codecs.mp3.walk import Block
 from ..core.arrays import Bytes
 from ..core.grid import FRAME_RATE, GROUP
 from ..features.bands import TOP_HERTZ, band_levels
 from ..features.kinds import SIDE
-from ..features.side import SideRows
 from ..network import causal
 from ..network.heads import tempo_class
 from ..network.store import read_settings
@@ -55,8 +54,7 @@ class LearnedFollower:
     def __init__(self, detector: str) -> None:
         self._listener = causal.Listener(causal.load(detector), MAX_GROUPS)
         is_side = self._listener.kind is SIDE
-        self.depth, self.limit = fields.SIDE_INFO if is_side else fields.ENERGIES, TOP_HERTZ
-        self._side_rows = SideRows() if is_side else None
+        self.depth, self.limit = fields.SIDE_ROWS if is_side else fields.ENERGIES, TOP_HERTZ
         self._pulse = make_pulse(PulseSettings(**read_settings(causal.stored_name(detector))))
         self._origin: float | None = None
 
@@ -65,10 +63,10 @@ class LearnedFollower:
         return Beat(time, period / FRAME_RATE, position, confidence)
 
     def hear(self, block: Block) -> list[Beat]:
-        if self._side_rows is None:
+        if self.depth == fields.ENERGIES:
             return self.hear_lines(line_energies(block), block.header.seconds)
-        rows = self._side_rows(block.data)
-        return self.hear_rows(rows, block.time, block.period * FRAME_RATE, block.header.seconds)
+        rows, time, period, stepped = envelopes(block)
+        return self.hear_rows(rows, time, period * FRAME_RATE, block.header.seconds, stepped)
 
     def hear_lines(self, granules: LineEnergies, wait: float) -> list[Beat]:
         spacing = granules.period * FRAME_RATE

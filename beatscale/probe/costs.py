@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..codecs.audio import Audio
-from ..codecs.mp3.stream import Stream
 from ..detectors.detector import Detector
 from ..detectors.inputs import PCM
 from ..media.decoders import has_ffmpeg
@@ -25,9 +24,7 @@ class _Decoding(NamedTuple):
     per_megabyte: float = 0.0
 
 
-_SKIP_PER_MEGABYTE = 15  # frames outside the window are still counted
-_AAC_READING = 3.5  # times an MP3's: its channels cannot be found without decoding those before
-_UNCOMPRESSED, _FLAC, _AAC = _Decoding(0, 115), _Decoding(0, 1250), _Decoding(125)
+_UNCOMPRESSED, _FLAC = _Decoding(0, 115), _Decoding(0, 1250)
 _BY_FORMAT = {"FLAC": _FLAC, **dict.fromkeys(("WAV", "AIFF", "AU", "CAF"), _UNCOMPRESSED)}
 # By whether it is Opus, and whether FFmpeg's decoders are there in place of libsndfile's.
 _OGG = {
@@ -39,9 +36,8 @@ _OTHER = _Decoding(260)  # between AAC and ALAC; a size says nothing, as it may 
 _FFMPEG_MEMORY = 50e6
 
 
-def _decoding(audio: Audio, media: Media) -> _Decoding:
-    if audio.stream and audio.stream.has_lines:
-        return _AAC
+def _decoding(media: Media) -> _Decoding:
+    """For audio that none of our codecs reads."""
     if media.format == "Ogg":
         is_opus = b"OpusHead" in media.source.peek(media.start, _OGG_HEAD_BYTES)
         return _OGG[is_opus, has_ffmpeg()]
@@ -53,12 +49,12 @@ def estimate(detector: Detector, audio: Audio, whole: float, part: float, state:
     cost, stream, media, share = detector.cost, audio.stream, audio.media, part / max(whole, 1e-9)
     scalar = cost.scalar_fixed + cost.scalar_per_second * part
     memory = cost.memory_fixed + cost.memory_per_second * part
-    is_mpeg = isinstance(stream, Stream)
-    if stream and (is_mpeg or detector.reads is not PCM):
-        reading = cost.scalar_per_megabyte * (1 if is_mpeg else _AAC_READING)
-        scalar += stream.size / 1e6 * (reading * share + _SKIP_PER_MEGABYTE * (1 - share))
+    if stream and (detector.reads is not PCM or stream.costs.decoding is None):
+        reading = cost.scalar_per_megabyte * stream.costs.reading
+        scalar += stream.size / 1e6 * (reading * share + stream.costs.skipping * (1 - share))
     elif media:
-        decoding = _decoding(audio, media)
+        stated = stream and stream.costs.decoding
+        decoding = _Decoding(stated) if stated else _decoding(media)
         scalar += decoding.per_second * part
         scalar += decoding.per_megabyte * media.source.size / 1e6 * share
         if not media.libsndfile or (media.format == "Ogg" and has_ffmpeg()):

@@ -14,14 +14,12 @@ from ...media.containers.mp4.edits import first_edit_seconds, itunes_priming
 from ...media.containers.mp4.movie import Movie, Track
 from ...media.containers.mp4.packets import Packets
 from ...media.containers.mp4.programme import Player, Programme
-from ...media.decoders import has_ffmpeg, lacking_ffmpeg, open_decoder
+from ...media.decoders import lacking_ffmpeg, open_decoder
 from ...media.pcm import LEAD_IN_SECONDS, Decoder
 from ...media.sniff import MP4, Media
-from ..granules import LineEnergies, LowBands
 from ._reader import (
     ENERGIES,
     LINES,
-    LOW_BANDS,
     LOW_COMPLEXITY,
     MAX_FRAME_BYTES,
     Reader,
@@ -33,16 +31,15 @@ from .fields import (
     Config,
     Counts,
     faac_priming,
-    line_energies,
-    low_bands,
     profile_name,
 )
+from .stream import AacStream
 
 _OBJECT_TYPES = (0x40, 0x66, 0x67, 0x68)  # MPEG-4 audio, and the three profiles of MPEG-2 AAC
 _MOST_BYTES_A_SECOND = 48_000  # 384 kbit/s; a larger file holds video or other tracks too
 
 
-class Mp4Stream:
+class Mp4Stream(AacStream):
     """A `CodedStream` that also gives the reader's records at any depth, through `blocks`."""
 
     def __init__(
@@ -70,9 +67,6 @@ class Mp4Stream:
     @property
     def has_lines(self) -> bool:
         return self._config.object_type == LOW_COMPLEXITY and not self._config.short_frames
-
-    def has_decoder(self) -> bool:
-        return has_ffmpeg()
 
     def decoder(self) -> Decoder:
         if not self.has_lines:
@@ -126,12 +120,6 @@ class Mp4Stream:
         damaged -= window.gap_count
         self.duration = duration
         self.warnings = [f"skipped damaged frames: {damaged}"] * (damaged > 0) + notes
-
-    def line_energies(self, start: float, stop: float, top_hertz: int) -> Iterator[LineEnergies]:
-        return map(line_energies, self.blocks(ENERGIES, start, stop, top_hertz))
-
-    def low_bands(self, start: float, stop: float) -> Iterator[LowBands]:
-        return map(low_bands, self.blocks(LOW_BANDS, start, stop))
 
     def _read(self, reader: Reader, packets: Packets, time: float) -> Iterator[Block]:
         """`time` is the first packet's."""

@@ -2,6 +2,7 @@ from ...core.arrays import Bytes
 
 FRAMES: int
 SIDE_INFO: int
+SIDE_ROWS: int
 MDCT: int
 ENERGIES: int
 LOW_BANDS: int

@@ -12,6 +12,7 @@ cdef extern from "codecs/mp3/reader.h" nogil:
     cpdef enum:
         FRAMES "MP3_FRAMES"
         SIDE_INFO "MP3_SIDE_INFO"
+        SIDE_ROWS "MP3_SIDE_ROWS"
         MDCT "MP3_MDCT"
         ENERGIES "MP3_ENERGIES"
         LOW_BANDS "MP3_LOW_BANDS"

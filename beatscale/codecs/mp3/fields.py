@@ -20,14 +20,15 @@ from ._reader import (
     REPACKED,
     SHORT_BLOCK,
     SIDE_INFO,
+    SIDE_ROWS,
     SIGNAL_SAMPLES,
     SIGNAL_START,
 )
 
 __all__ = [
     "ENERGIES", "FRAMES", "GRANULE_INFO_BYTES", "LINES", "LOW_BANDS", "MAX_FRAME_BYTES",
-    "MDCT", "MIN_BLOCK_BYTES", "REPACKED", "SHORT_BLOCK", "SIDE_INFO", "SIGNAL_SAMPLES",
-    "SIGNAL_START",
+    "MDCT", "MIN_BLOCK_BYTES", "REPACKED", "SHORT_BLOCK", "SIDE_INFO", "SIDE_ROWS",
+    "SIGNAL_SAMPLES", "SIGNAL_START",
 ]  # fmt: skip
 
 # mp3_channel_info in csrc/codecs/mp3/side_info.h

@@ -7,15 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...core import limits
 from ...errors import FormatError
-from ...media.checks import check_duration
 from ...media.pcm import Decoder
 from ...media.sniff import Media
 from ...media.source import Source
 from ..feeds import FileFeed
-from ..granules import CodedStream, LineEnergies, LowBands
-from ..walk import frames_ahead
+from ..framed import FramedStream
+from ..granules import CodedStream, Costs, Envelopes, LineEnergies, LowBands
 from . import fields
 from .fields import Counts, Header
 from .walk import Block, Walk
@@ -26,25 +24,24 @@ _CHUNK_BYTES = 1 << 19  # stays in the processor's cache, and lets Ctrl-C throug
 _BLOCK_BYTES = 1 << 19  # likewise
 # Side information is read so fast that, with small chunks, threads would mostly wait for the GIL.
 _SIDE_CHUNK_BYTES = 1 << 21
-_SAMPLE_BYTES = 1 << 14  # some forty frames, from which the frame rate is estimated
-_SAMPLED_PLACES = (0.1, 0.5, 0.8)  # shares of the file, clear of its quiet ends
+_SEARCH_BYTES = 1 << 15  # at a time, for the first frame
 _SIZE_TOLERANCE = 0.02  # share by which a Xing frame's size may be off if it is to be believed
-_MOST_SECONDS_PER_BYTE = 0.0035  # no frame lasts longer than 72 ms in fewer than 21 bytes
 _SMALLEST_FRAME = 20  # bytes; a hole cannot have held more frames than fit at this size
 _HOLE_SLACK = 1.5  # bytes by which padding makes a run of frames differ from their mean size
 
 
-class Stream:
+class Stream(FramedStream[Header, Block]):
     """A `CodedStream` that also gives the reader's records at any depth, through `blocks`."""
 
+    costs = Costs(reading=1, skipping=15, decoding=None)
+    _MOST_SECONDS_PER_BYTE = 0.0035  # no frame lasts longer than 72 ms in fewer than 21 bytes
+    _SAMPLE_BYTES = 1 << 14
+
     def __init__(self, source: Source, start: int, end: int, opened: Walk, header: Header) -> None:
-        self.source, self.header = source, header
+        super().__init__(source, opened.first_position, end, header)
         self.info = opened.info or InfoFrame()
         self.start = start  # the offset after any leading tags
-        self.first, self.end = opened.first_position, end  # of the first frame, and after the last
-        self.duration = 0.0
         self.counts = Counts(0, 0, 0, 0, False)
-        self.warnings: list[str] = []
         self._has_info_frame, self._leading_junk = opened.info is not None, opened.leading_junk
         self._bytes_per_lost_frame: float | None = None
 
@@ -53,8 +50,8 @@ class Stream:
         return "MP3" if self.has_lines else f"MPEG Layer {'I' * self.header.layer}"
 
     @property
-    def size(self) -> int:
-        return self.end - self.first
+    def has_envelopes(self) -> bool:
+        return self.has_lines
 
     @property
     def has_lines(self) -> bool:
@@ -71,21 +68,20 @@ class Stream:
     def _info_fits(self, tolerance: float) -> bool:
         return self.info.frames > 0 and abs(self.info.size - self.size) <= tolerance
 
-    def _count(self, start: int, end: int) -> Walk:
+    def _counted(self, start: int, end: int) -> Walk:
         """A walk that has counted the frames between two offsets."""
         walk = Walk(FileFeed(self.source, start, end, _CHUNK_BYTES), 0, self.source.name)
         while walk.step():
             pass
         return walk
 
+    def _count(self, start: int, end: int) -> tuple[Counts, float]:
+        walk = self._counted(start, end)
+        return walk.counts, walk.time
+
     def estimated_duration(self) -> float:
-        """From the frame rate at three places: a Xing frame's count is too often wrong."""
-        frames = size = 0
-        for share in _SAMPLED_PLACES if self.size > 4 * _SAMPLE_BYTES else (0.0,):
-            start = self.first + int(share * self.size)
-            counts = self._count(start, min(start + _SAMPLE_BYTES, self.end)).counts
-            frames, size = frames + counts.frames, size + counts.frame_bytes
-        sampled = self.size * frames / size if size else self.size / self.header.size
+        """A Xing frame's count is too often wrong to be taken without a look at the frames."""
+        sampled = self._sampled_frames()
         plausible = (
             self._info_fits(_SIZE_TOLERANCE * self.size) and 0.5 < self.info.frames / sampled < 2
         )
@@ -95,7 +91,7 @@ class Stream:
         """Junk that replaced frames takes their time with it; junk between frames takes none."""
         if self._bytes_per_lost_frame is None and self._info_fits(self.header.size / 2):
             # The stream is as long as when it was written, so its frame count tells what is gone.
-            whole = self._count(self.first, self.end)
+            whole = self._counted(self.first, self.end)
             gone = self.info.frames - whole.frames
             fits = 0 < gone * _SMALLEST_FRAME <= whole.hole_bytes + self.header.size
             self._bytes_per_lost_frame = whole.hole_bytes / gone if fits else math.inf
@@ -114,21 +110,10 @@ class Stream:
         `limit` is in lines at the depth MDCT, and in Hz at ENERGIES.
         """
         name = self.source.name
-        if self.size * _MOST_SECONDS_PER_BYTE > limits.MAX_SECONDS < self.estimated_duration():
-            check_duration(name, self._count(self.first, self.end).time)
-        chunk_bytes = _SIDE_CHUNK_BYTES if depth <= fields.SIDE_INFO else _CHUNK_BYTES
+        chunk_bytes = _SIDE_CHUNK_BYTES if depth < fields.MDCT else _CHUNK_BYTES
         feed = FileFeed(self.source, self.first, self.end, chunk_bytes)
         walk = Walk(feed, _BLOCK_BYTES, name, lost_frames=self.lost_frames)
-        header = walk.start() or self.header
-        while True:
-            wanted, count = frames_ahead(walk.time, start, stop, header.seconds)
-            walk.reader.set_depth(depth if wanted else fields.FRAMES, limit)
-            if (block := walk.step(count)) is None:
-                break
-            header = block.header
-            check_duration(name, walk.time)
-            if wanted:
-                yield block
+        yield from self._window(walk, depth, limit, start, stop)
         if not walk.frames:
             raise FormatError(f"{name}: has an MP3 header frame but no audio after it")
         if walk.frames + self._has_info_frame < 2:
@@ -141,6 +126,9 @@ class Stream:
         """Like `blocks`, less any stretches of Layers I and II, which have no granules."""
         return (b for b in self.blocks(depth, start, stop, limit) if b.header.layer == 3)
 
+    def envelopes(self, start: float, stop: float) -> Iterator[Envelopes]:
+        return map(envelopes, self.granule_blocks(fields.SIDE_ROWS, start, stop))
+
     def line_energies(self, start: float, stop: float, top_hertz: int) -> Iterator[LineEnergies]:
         return map(line_energies, self.granule_blocks(fields.ENERGIES, start, stop, top_hertz))
 
@@ -151,21 +139,14 @@ class Stream:
         self.counts = counts = walk.counts
         dropped = self.info.dropped_samples(walk.frames, self.header)
         self.duration = max(walk.time - dropped / self.header.sample_rate, 0.0)
+        is_cut = walk.frames < self.info.frames - 1 and self.size < self.info.size
+        cut = f"the file is cut short: {walk.frames} of {self.info.frames} frames are there"
+        self._warn(walk, counts, self._leading_junk, shrank, [(is_cut, cut)])
 
-        trailing = walk.take_junk()[1]
-        notes = [
-            (self._leading_junk, f"skipped {self._leading_junk} bytes before the first frame"),
-            *((True, note) for note in walk.notes),
-            (counts.damaged_frames, f"skipped damaged frames: {counts.damaged_frames}"),
-            (counts.cut_frames, f"skipped frames that are cut short: {counts.cut_frames}"),
-            (trailing, f"skipped {trailing} bytes after the last frame"),
-            (
-                walk.frames < self.info.frames - 1 and self.size < self.info.size,
-                f"the file is cut short: {walk.frames} of {self.info.frames} frames are there",
-            ),
-            (shrank, "the file shrank while it was being read"),
-        ]
-        self.warnings = [note for applies, note in notes if applies]
+
+def envelopes(block: Block) -> Envelopes:
+    """Of a block at the depth SIDE_ROWS."""
+    return Envelopes(block.data.reshape(block.granules, -1), block.time, block.period)
 
 
 def line_energies(block: Block) -> LineEnergies:
@@ -187,7 +168,7 @@ def find_mp3(media: Media) -> Stream | None:
     if media.bare_end is None:
         return None
     source, end = media.source, media.bare_end
-    walk = Walk(FileFeed(source, media.start, end, 2 * _SAMPLE_BYTES), 0, source.name)
+    walk = Walk(FileFeed(source, media.start, end, _SEARCH_BYTES), 0, source.name)
     header = walk.start()
     return header and Stream(source, media.start, end, walk, header)
 

@@ -81,6 +81,16 @@ static size_t write_granule(const mp3_reader *reader, const frame *f, int gr, ui
     return sizeof *info + 2 * line_bytes;
 }
 
+static size_t write_side_rows(mp3_reader *reader, const frame *f, uint8_t *out) {
+    size_t granules = (size_t)(2 - f->header->lsf);
+    for (size_t gr = 0; gr < granules; gr++, out += BS_SIDE_ROW) {
+        if (f->intact) mp3_measure_granule(f->header, f->side.granule[gr], out);
+        else memcpy(out, reader->last_side_row, BS_SIDE_ROW);
+    }
+    memcpy(reader->last_side_row, out - BS_SIDE_ROW, BS_SIDE_ROW);
+    return granules * BS_SIDE_ROW;
+}
+
 static size_t write_energies(mp3_reader *reader, const frame *f, float *out) {
     const uint8_t *data = reader->reservoir.bytes;
     int granules = 2 - f->header->lsf, lines = mp3_lines_under(reader->top_hertz, f->header);
@@ -122,21 +132,18 @@ static void write_frame(mp3_reader *reader, const mp3_header *header, const uint
     f.main_data = NULL;
     read_frame(reader, &f, length);
     reader->intact = f.intact;
-    if (reader->depth == MP3_REPACKED) {
+    switch (reader->depth) {
+    case MP3_SIDE_ROWS: block->size += write_side_rows(reader, &f, out); break;
+    case MP3_ENERGIES: block->size += write_energies(reader, &f, (float *)(void *)out); break;
+    case MP3_LOW_BANDS: block->size += write_low_bands(reader, &f, (float *)(void *)out); break;
+    case MP3_REPACKED:
         mp3_repack(header, bytes, f.intact ? &f.side : NULL, f.main_data, out);
         block->size += (size_t)mp3_repacked_size(header);
-        return;
+        break;
+    default:
+        for (int gr = 0; gr < 2 - header->lsf; gr++)
+            block->size += write_granule(reader, &f, gr, block->bytes + block->size);
     }
-    if (reader->depth == MP3_ENERGIES) {
-        block->size += write_energies(reader, &f, (float *)(void *)out);
-        return;
-    }
-    if (reader->depth == MP3_LOW_BANDS) {
-        block->size += write_low_bands(reader, &f, (float *)(void *)out);
-        return;
-    }
-    for (int gr = 0; gr < 2 - header->lsf; gr++)
-        block->size += write_granule(reader, &f, gr, block->bytes + block->size);
 }
 
 static bool has_room(const mp3_block *block, const mp3_header *header) {

@@ -4,6 +4,7 @@
 
 #include "energies.h"
 #include "low/granules.h"
+#include "measures.h"
 #include "reservoir.h"
 #include "sync.h"
 
@@ -11,6 +12,7 @@
 typedef enum {
     MP3_FRAMES,    /* none: frames are only counted */
     MP3_SIDE_INFO, /* per granule: mp3_granule_info */
+    MP3_SIDE_ROWS, /* per granule: a row of core/side_row.h */
     MP3_MDCT,      /* per granule: mp3_granule_info, then float[2][lines] */
     MP3_ENERGIES,  /* per granule: float[lines], as LineEnergies in beatscale/codecs/granules.py */
     MP3_LOW_BANDS, /* per granule: a record of codecs/low_bands.h */
@@ -36,6 +38,7 @@ typedef struct {
     int64_t frames, frame_bytes, damaged_frames, cut_frames;
     bool variable_bitrate;
     bool intact; /* whether the latest frame could be read; not kept at MP3_ENERGIES or MP3_LOW_BANDS */
+    uint8_t last_side_row[BS_SIDE_ROW]; /* repeated through damage, so that it is no onset */
     mp3_reservoir reservoir;
     mp3_decoder decoder;
     mp3_energy_queue queue; /* empty between reads */

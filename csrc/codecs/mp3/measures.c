@@ -1,9 +1,9 @@
-#include "side.h"
+#include "measures.h"
 
 #include <string.h>
 
 #include "simd/compiler.h"
-#include "codecs/mp3/standard.h"
+#include "standard.h"
 
 /* 16/3 * log2(2 * the largest value that each table_select can code), in steps of global_gain. */
 static const uint8_t table_levels[32] = {
@@ -48,32 +48,24 @@ BS_INLINE void measure(const mp3_channel_info *info, int lsf, uint8_t *restrict 
     out[7] = (uint8_t)(4 * (slen + 2 * info->scalefac_scale + info->preflag));
 }
 
-BS_INLINE void side_row(const mp3_granule_info *granule, uint8_t *restrict row) {
-    const mp3_channel_info *info = granule->channel;
+void mp3_measure_granule(const mp3_header *header, const mp3_channel_info *info,
+                         uint8_t *restrict row) {
     /* The music is in the second channel when the left is dead or the two are out of phase.
      * The first is then empty, or holds rounding noise some 40 dB down. */
     int first = level(&info[0]), second = level(&info[1]);
     int swap = info[1].part2_3_length > 6 * info[0].part2_3_length || second > first + 24;
     const mp3_channel_info *lead = &info[swap], *other = &info[!swap];
-    measure(lead, granule->lsf, row);
-    measure(other, granule->lsf, row + BS_CHANNEL_MEASURES);
+    measure(lead, header->lsf, row);
+    measure(other, header->lsf, row + BS_CHANNEL_MEASURES);
 
     uint8_t *flags = row + BS_SIDE_MEASURES;
     bool is_short = lead->block_type == MP3_SHORT_BLOCK;
     flags[0] = (uint8_t)(128 * is_short);
     flags[1] = (uint8_t)(128 * (lead->block_type == MP3_START_BLOCK));
     flags[2] = (uint8_t)(128 * (other->block_type == MP3_SHORT_BLOCK));
-    flags[3] = (uint8_t)(64 * !!(granule->joint & MP3_MID_SIDE));
+    flags[3] = (uint8_t)(64 * !!(header->joint & MP3_MID_SIDE));
     flags[4] = (uint8_t)(64 + 9 * (lead->subblock_gain[0] - lead->subblock_gain[2]));
     flags[5] = (uint8_t)(lead->block_type ? 0 : 4 * (lead->region0_count + lead->region1_count));
     flags[6] = row[0] / 2; /* unlike the measure, this one is not normalised */
     flags[7] = to_byte(2 * (BS_MAX(first, second) - 120));
-}
-
-void bs_side_rows(const mp3_granule_info *granules, int count, uint8_t *last, uint8_t *rows) {
-    for (int i = 0; i < count; i++, rows += BS_SIDE_ROW) {
-        if (granules[i].intact) side_row(&granules[i], rows);
-        else memcpy(rows, i ? rows - BS_SIDE_ROW : last, BS_SIDE_ROW);
-    }
-    if (count) memcpy(last, rows - BS_SIDE_ROW, BS_SIDE_ROW);
 }
