@@ -1,10 +1,10 @@
 """From beat strength to a Result. docs/inducer.md explains the stages and their words.
 
-    strength -> onsets -> graph, tempo -> filling -> grid -> steady_grid -> smoothing
+    strength -> onsets -> graph, tempo -> filling -> grid -> steady_grid
              -> fold, level -> bars, confidence -> assembly
 
 `pieces` finds the songs of an album or a mix, each of which then passes those stages alone.
-`inducer` runs those from the graph to the smoothing, and `reading` runs it and the rest. `clicks`
+`inducer` runs those from the graph to `steady_grid`, and `reading` runs it and the rest. `clicks`
 and `loop` know two kinds of file that are better judged by rule.
 
 A module holds its stage's decisions and

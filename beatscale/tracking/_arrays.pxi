@@ -67,29 +67,10 @@ cdef bs_onsets as_onsets(onsets) except *:
                      count)
 
 
-cdef bs_path as_path(path, Py_ssize_t onsets, Py_ssize_t lapses) except *:
-    cdef Py_ssize_t count = len(path[0])
-    cdef bs_path found = bs_path(ints(path[0], count), ints(path[1], count), count)
-    require_indices(found.onsets, count, onsets)
-    require_indices(found.lapses, count, lapses)
-    return found
-
-
 cdef bs_beats as_beats(times, marks) except *:
     cdef Py_ssize_t count = len(times)
     require(count >= 2)
     return bs_beats(doubles(times, count), doubles(marks, count), count)
-
-
-cdef tuple new_grid(Py_ssize_t count, bs_grid *room):
-    """Arrays for up to `count` stretches, at which `room` then points."""
-    bounds, starts, periods = empty(count + 1, "int64"), empty(count), empty(count)
-    room[0] = bs_grid(ints(bounds, count + 1), doubles(starts, count), doubles(periods, count), 0)
-    return bounds, starts, periods
-
-
-cdef tuple trim_grid(tuple grid, Py_ssize_t count):
-    return grid[0][:count + 1], grid[1][:count], grid[2][:count]
 
 
 cdef bs_grid as_grid(grid, Py_ssize_t beats) except *:

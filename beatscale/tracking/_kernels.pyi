@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from ..core.arrays import Bytes, Doubles, Floats, Ints
 
 _Rules: TypeAlias = Mapping[str, float]
-_Onsets: TypeAlias = tuple[Doubles, Floats, Ints, Floats | None]
-_Path: TypeAlias = tuple[Ints, Ints, float]
+_Onsets: TypeAlias = tuple[Doubles, Floats, Ints, Floats | None, Floats | None]
 _Grid: TypeAlias = tuple[Ints, Doubles, Doubles]
 
 FOLD_MEASURES: int
@@ -30,27 +29,11 @@ def peak_logits(
 
 def pick_onsets(
     logits: Floats, origin: float, frame_rate: float, audible: NDArray[np.bool_], rules: _Rules
-) -> tuple[Doubles, Floats, Ints]:
-    """The times, weights and slots of the beat logit's peaks."""
+) -> tuple[Doubles, Floats, Ints, Floats]:
+    """The times, weights, slots and sharpness of the beat logit's peaks."""
 
-def mean_of_largest(weights: Floats, count: int) -> float: ...
-def slot_rates(
-    logits: Floats, base: Doubles, places: Doubles, weight: float, largest_doubt: float
-) -> Floats:
-    """[slot, lapse]: `base`, plus `weight` times the doubt at `places` among the tempo classes."""
-
-def survey_levels(
-    onsets: _Onsets, path: _Path, lapses: Doubles, slots: int, rules: _Rules
-) -> tuple[Ints, Doubles]:
-    """Each slot's prevailing lapse, and the seconds that the path spends at each distance."""
-
-def add_penalties(rates: Floats, prevailing: Ints, penalties: Floats) -> None:
-    """`penalties` are indexed by the distance from the prevailing lapse."""
-
-def lapses_under(
-    onsets: _Onsets, path: _Path, prevailing: Ints, penalties: Floats, limit: float
-) -> tuple[int, int] | None:
-    """The lowest and the highest of the path's lapses whose penalty is under `limit`."""
+def slot_rates(logits: Floats, places: Doubles, base: Doubles, weight: float) -> Floats:
+    """[slot, lapse]: `base`, less `weight` times the logits at `places` among the tempo classes."""
 
 def best_path(
     avx2: bool,
@@ -62,17 +45,20 @@ def best_path(
     tick: float,
     first: int,
     stop: int,
-) -> _Path:
+) -> tuple[Ints, Ints, float]:
     """The onsets, lapses and score of the best path in the lapses from `first` up to `stop`."""
 
-def fill_beats(
-    onsets: _Onsets, path: _Path, lapses: Doubles, rules: _Rules
-) -> tuple[Doubles, Doubles]: ...
 def fit_grid(times: Doubles, marks: Doubles, rules: _Rules) -> _Grid: ...
-def carry_grid(
-    times: Doubles, marks: Doubles, grid: _Grid, rules: _Rules
-) -> tuple[Doubles, Doubles, _Grid]: ...
-def smooth_beats(times: Doubles, marks: Doubles, grid: _Grid, rules: _Rules) -> Doubles: ...
+def follow_line(
+    times: Doubles,
+    marks: Doubles,
+    grid: _Grid,
+    anchor: int,
+    taken: NDArray[np.bool_],
+    rules: _Rules,
+) -> tuple[int, int, float, float, float, float]:
+    """The fields of a `bs_steady_line`, with the line as its start and its period."""
+
 def find_clicks(rows: Bytes, layout: int, rules: _Rules) -> Ints:
     """The row at which each click is loudest; none for most music."""
 

@@ -49,57 +49,19 @@ def pick_onsets(logits, double origin, double frame_rate, audible, bs_onset_rule
     room = strength.frames // (BS_PEAK_REACH + 1) + 1
     times, weights, slots = empty(room), empty(room, "f"), empty(room, "int64")
     cdef bs_onsets found = as_onsets((times, weights, slots))
-    bs_pick_onsets(&strength, is_audible, &rules, &found)
-    return times[:found.count], weights[:found.count], slots[:found.count]
+    sharpness = empty(room, "f")
+    bs_pick_onsets(&strength, is_audible, &rules, &found, floats(sharpness, room))
+    count = found.count
+    return times[:count], weights[:count], slots[:count], sharpness[:count]
 
 
-def mean_of_largest(weights, Py_ssize_t count):
-    cdef Py_ssize_t total = len(weights)
-    require(0 < count <= total)
-    work = empty(total)
-    return bs_mean_of_largest(floats(weights, total), total, count, doubles(work, total))
-
-
-def slot_rates(logits, base, places, float weight, float largest_doubt):
+def slot_rates(logits, places, base, float weight):
     cdef Py_ssize_t slots = len(logits), classes = logits.shape[1], lapses = len(base)
-    require(lapses <= BS_MAX_LAPSES and 2 <= classes <= BS_MAX_TEMPO_CLASSES)
-    cdef bs_rate_rules rules = bs_rate_rules(doubles(base, lapses), doubles(places, lapses), lapses,
-                                             classes, weight, largest_doubt)
+    require(classes >= 2)
     rates = empty((slots, lapses), "f")
-    bs_slot_rates(&rules, floats(logits, slots * classes), slots, floats(rates, slots * lapses))
+    bs_slot_rates(floats(logits, slots * classes), slots, classes, doubles(places, lapses),
+                  doubles(base, lapses), lapses, weight, floats(rates, slots * lapses))
     return rates
-
-
-def survey_levels(onsets, path, lapses, Py_ssize_t slots, bs_level_rules rules):
-    cdef Py_ssize_t count = len(lapses)
-    cdef bs_onsets c_onsets = as_onsets(onsets)
-    cdef bs_path c_path = as_path(path, c_onsets.count, count)
-    require(count <= BS_MAX_LAPSES and rules.update_slots > 0)
-    require_indices(c_onsets.slots, c_onsets.count, slots)
-    prevailing, seconds = empty(slots, "int64"), empty(count)
-    bs_survey_levels(&c_onsets, &c_path, doubles(lapses, count), count, &rules,
-                     ints(prevailing, slots), slots, doubles(seconds, count))
-    return prevailing, seconds
-
-
-def add_penalties(rates, prevailing, penalties):
-    cdef Py_ssize_t slots = len(prevailing), count = len(penalties)
-    require(count <= BS_MAX_LAPSES)
-    require_indices(ints(prevailing, slots), slots, count)
-    bs_add_penalties(floats(penalties, count), count, ints(prevailing, slots), slots,
-                     floats(rates, slots * count))
-
-
-def lapses_under(onsets, path, prevailing, penalties, double limit):
-    cdef Py_ssize_t slots = len(prevailing), count = len(penalties)
-    cdef bs_onsets c_onsets = as_onsets(onsets)
-    cdef bs_path c_path = as_path(path, c_onsets.count, count)
-    cdef int lowest, highest
-    require_indices(c_onsets.slots, c_onsets.count, slots)
-    require_indices(ints(prevailing, slots), slots, count)
-    if bs_lapses_under(&c_onsets, &c_path, ints(prevailing, slots), floats(penalties, count), limit,
-                       &lowest, &highest):
-        return lowest, highest
 
 
 cdef int set_up_graph(bs_graph *graph, list owner, onsets, edges, changes, float shift, rates,
@@ -144,52 +106,25 @@ def best_path(bint avx2, onsets, edges, changes, float shift, rates, double tick
     return path_onsets[:path.count], path_lapses[:path.count], score
 
 
-def fill_beats(onsets, path, lapses, bs_filling_rules rules):
-    cdef bs_onsets c_onsets = as_onsets(onsets)
-    cdef bs_path c_path = as_path(path, c_onsets.count, len(lapses))
-    require(c_path.count >= 2 and 0 < rules.recent_edges <= BS_MAX_RECENT_EDGES)
-    room = empty(c_path.count)
-    cdef double *steps = doubles(room, c_path.count)
-    count = bs_count_beats(&c_onsets, &c_path, doubles(lapses, len(lapses)), &rules, steps)
-    times, marks = empty(count), empty(count)
-    cdef bs_beats beats = as_beats(times, marks)
-    bs_fill_beats(&c_onsets, &c_path, steps, &rules, &beats)
-    return times, marks
-
-
 def fit_grid(times, marks, bs_grid_rules rules):
     cdef bs_beats beats = as_beats(times, marks)
-    cdef bs_grid found
     require(rules.shortest >= 2 and rules.run_beats > 0)
-    grid = new_grid(beats.count, &found)
+    cdef Py_ssize_t room = beats.count
+    bounds, starts, periods = empty(room + 1, "int64"), empty(room), empty(room)
+    cdef bs_grid grid = bs_grid(ints(bounds, room + 1), doubles(starts, room),
+                                doubles(periods, room), 0)
     with nogil:
-        bs_fit_grid(&beats, &rules, &found)
-    return trim_grid(grid, found.count)
+        bs_fit_grid(&beats, &rules, &grid)
+    return bounds[:grid.count + 1], starts[:grid.count], periods[:grid.count]
 
 
-def carry_grid(times, marks, grid, bs_steady_rules rules):
+def follow_line(times, marks, grid, Py_ssize_t anchor, taken, bs_steady_rules rules):
     cdef bs_beats beats = as_beats(times, marks)
-    cdef bs_grid old = as_grid(grid, beats.count), new
-    cdef Py_ssize_t count
-    require(rules.growth > 1)
-    owner = []
-    cdef bs_anchor *anchors = <bs_anchor *>scratch(owner, old.count * sizeof(bs_anchor))
-    cdef bs_fate *fates = <bs_fate *>scratch(owner, old.count * sizeof(bs_fate))
-    cdef double *work = <double *>scratch(owner, beats.count * sizeof(double))
-    count = bs_follow_anchors(&beats, &old, &rules, anchors, work, fates)
-    new_times, new_marks, joined = empty(count), empty(count), new_grid(old.count, &new)
-    cdef bs_beats new_beats = as_beats(new_times, new_marks)
-    bs_join_stretches(&beats, &old, &rules, fates, &new_beats, &new)
-    return new_times, new_marks, trim_grid(joined, new.count)
-
-
-def smooth_beats(times, marks, grid, bs_smoothing_rules rules):
-    cdef bs_beats beats = as_beats(times, marks)
-    cdef bs_grid c_grid = as_grid(grid, beats.count)
-    work, smoothed = empty(BS_SMOOTHING_WORK * beats.count), empty(beats.count)
-    bs_smooth_beats(&beats, &c_grid, &rules, doubles(work, len(work)),
-                    doubles(smoothed, beats.count))
-    return smoothed
+    cdef bs_grid stretches = as_grid(grid, beats.count)
+    require(0 <= anchor < stretches.count)
+    cdef bs_steady_line found = bs_follow_line(&beats, &stretches, anchor,
+                                               octets(taken, stretches.count), &rules)
+    return found.first, found.last, found.line.start, found.line.period, found.centre, found.scatter
 
 
 cdef bs_rows as_rows(rows, int layout) except *:

@@ -50,31 +50,7 @@ cdef extern from "tracking/onsets.h" nogil:
         int slot_frames
 
     void bs_pick_onsets(const bs_strength *, const uint8_t *audible, const bs_onset_rules *,
-                        bs_onsets *)
-    double bs_mean_of_largest(const float *weights, ptrdiff_t total, ptrdiff_t count, double *work)
-
-
-cdef extern from "tracking/tempo.h" nogil:
-    enum: BS_MAX_TEMPO_CLASSES
-
-    ctypedef struct bs_rate_rules:
-        const double *base
-        const double *places
-        int lapses, classes
-        float weight, largest_doubt
-
-    ctypedef struct bs_level_rules:
-        int song_slots, update_slots, same_lapses
-        double most_beats
-
-    void bs_slot_rates(const bs_rate_rules *, const float *logits, ptrdiff_t slots, float *rates)
-    void bs_survey_levels(const bs_onsets *, const bs_path *, const double *lapses, int lapse_count,
-                          const bs_level_rules *, int64_t *prevailing, ptrdiff_t slots,
-                          double *seconds)
-    void bs_add_penalties(const float *penalties, int lapse_count, const int64_t *prevailing,
-                          ptrdiff_t slots, float *rates)
-    bint bs_lapses_under(const bs_onsets *, const bs_path *, const int64_t *prevailing,
-                         const float *penalties, double limit, int *lowest, int *highest)
+                        bs_onsets *, float *sharpness)
 
 
 cdef extern from "tracking/graph.h" nogil:
@@ -100,27 +76,16 @@ cdef extern from "tracking/graph.h" nogil:
         ptrdiff_t done
 
     int bs_graph_lanes(int first_lapse, int stop_lapse)
+    void bs_slot_rates(const float *logits, ptrdiff_t slots, int classes, const double *places,
+                       const double *base, int lapses, float weight, float *rates)
     void bs_start_graph(bs_graph *)
     void bs_advance_graph(bint avx2, bs_graph *, ptrdiff_t stop)
     double bs_trace_path(const bs_graph *, bs_path *)
 
 
-cdef extern from "tracking/filling.h" nogil:
-    enum: BS_MAX_RECENT_EDGES
-
-    ctypedef struct bs_filling_rules:
-        double longest_break, unmarked, sure_steps, same_tempo
-        int recent_edges
-
-    ptrdiff_t bs_count_beats(const bs_onsets *, const bs_path *, const double *lapses,
-                             const bs_filling_rules *, double *steps)
-    void bs_fill_beats(const bs_onsets *, const bs_path *, const double *steps,
-                       const bs_filling_rules *, bs_beats *)
-
-
 cdef extern from "tracking/grid.h" nogil:
     ctypedef struct bs_grid_rules:
-        double tolerance, largest_step, stray_limit, off_line, benefit_of_doubt
+        double tolerance, stray_limit, off_line, benefit_of_doubt
         int shortest, run_beats
 
     void bs_fit_grid(const bs_beats *, const bs_grid_rules *, bs_grid *)
@@ -128,33 +93,19 @@ cdef extern from "tracking/grid.h" nogil:
 
 cdef extern from "tracking/steady_grid.h" nogil:
     ctypedef struct bs_steady_rules:
-        double near, near_share, reach, growth, tolerance, longest_break, unmarked
-        double slight_evidence, ample_evidence, on_line_share, outweighing_end
-        double vague, clear, wandering, other_tempo, sway, sway_share, brief_sway, aligned_share
-        int anchor_beats, finest_subdivision
+        double near, on_line_share, off_beat, adrift, enclosed, vague, outer_share
+        double longest_break, spread
 
-    ctypedef struct bs_fate:
-        pass
+    ctypedef struct bs_line:
+        double start, period
 
-    ctypedef struct bs_anchor:
-        pass
+    ctypedef struct bs_steady_line:
+        ptrdiff_t first, last
+        bs_line line
+        double centre, scatter
 
-    ptrdiff_t bs_follow_anchors(const bs_beats *, const bs_grid *, const bs_steady_rules *,
-                                bs_anchor *, double *work, bs_fate *)
-    void bs_join_stretches(const bs_beats *, const bs_grid *, const bs_steady_rules *,
-                           const bs_fate *, bs_beats *new_beats, bs_grid *new_grid)
-
-
-cdef extern from "tracking/smoothing.h" nogil:
-    enum: BS_SMOOTHING_WORK
-
-    ctypedef struct bs_smoothing_rules:
-        double stiffness, sudden_seconds, sudden_share, marked_move, unmarked_move, interval_share
-        double line_slack
-        int line_beats
-
-    void bs_smooth_beats(const bs_beats *, const bs_grid *, const bs_smoothing_rules *,
-                         double *work, double *times)
+    bs_steady_line bs_follow_line(const bs_beats *, const bs_grid *, ptrdiff_t anchor,
+                                  const uint8_t *taken, const bs_steady_rules *)
 
 
 cdef extern from "tracking/bars.h" nogil:

@@ -1,4 +1,5 @@
-"""A metronome: bare clicks at a steady rate. They are the beats, and an accent is a downbeat.
+"""A metronome: bare clicks at a rate that is steady or changes gradually. They are the beats, and
+an accent is a downbeat.
 
 The network is not asked, and would be unsure: clicks at 40 BPM are like no music that it knows.
 Times are seconds, and levels are the rows' steps of 0.75 dB.
@@ -9,6 +10,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..core.arrays import Bytes, Doubles, Ints
@@ -30,8 +32,9 @@ _RULES = {
 }
 # Side information gives the level of the largest line, which in music leaps much further.
 _SIDE_RULES = {**_RULES, "contrast": 64}
-_UNEVEN = 0.08  # the share by which a steady interval may differ from the median, ...
+_UNEVEN = 0.08  # the share by which a steady interval may differ from those around it, ...
 _PEAK_ERROR = 2 / FRAME_RATE  # ... and the seconds, since a peak is known to a frame
+_AROUND = 3  # intervals on either side, whose median a stray sound does not move
 _STEADY_SHARE = 0.9  # of the intervals, which allows for a pause or a stray sound
 
 _FAINT = Settings(floor=-12.0)  # any peak of the network is more exact than the loudest frame
@@ -161,7 +164,8 @@ def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
     if len(peaks) < _FEWEST:
         return None
     intervals = np.diff(times)
-    median = np.sort(intervals)[len(intervals) // 2]
+    around = sliding_window_view(np.pad(intervals, _AROUND, "reflect"), 2 * _AROUND + 1)
+    median = np.sort(around)[:, _AROUND]
     steady = np.abs(intervals - median) < _UNEVEN * median + _PEAK_ERROR
     if steady.mean() < _STEADY_SHARE:
         return None
@@ -169,8 +173,9 @@ def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
     bpm = 60 / period
     if not kind.has_bands:
         # Side information varies more with where in a granule a click falls than with its sound.
-        if bpm < _SURELY_BEATS or (strength.peak_logits(times)[:, 0] > 0).mean() < _STEADY_SHARE:
-            return Clicks(times, bpm, None, bpm < _SURELY_BEATS)
+        slow = bool(60 / median.max() < _SURELY_BEATS)
+        if slow or (strength.peak_logits(times)[:, 0] > 0).mean() < _STEADY_SHARE:
+            return Clicks(times, bpm, None, slow)
         # The network also finds a click that the encoder's level hardly shows.
         in_step = times[np.append(steady, False) | np.append(False, steady)]
         both = np.sort([*in_step, *strength_peaks(strength, start, stop, _HEARD).times])
@@ -179,5 +184,5 @@ def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
     if _is_drum_kit(sounds):
         return None
     sounds = np.maximum(sounds, sounds.max() - _SOUND_RANGE)
-    counts = np.rint(np.diff(times, prepend=times[0]) / period).astype(np.int64).cumsum()
+    counts = np.rint(np.append(0, intervals / median)).astype(np.int64).cumsum()
     return Clicks(times, bpm, *_accents(sounds, counts, bpm))

@@ -25,9 +25,8 @@ from .settings import Settings
 
 TICK = 0.005  # seconds between the tabulated lengths of an edge: a third of an onset's jitter
 _LAPSE_RATIO = 1.022  # between neighbours at most, which gives the default range of tempi 64 lapses
-# Over a gap longer than both of these the beat is lost, so any phase may follow at `shift_cost`.
-_LONGEST_EDGE_SECONDS = 4.0
-_LONGEST_EDGE_LAPSES = 3.2  # of the longest lapse: two skipped beats, and some slack
+# Over a longer gap than this the beat is lost, so any phase may follow at `shift_cost`.
+_LONGEST_EDGE = 3.0  # seconds, or 2.2 times the longest lapse if that is more: one skipped beat
 _SHORTEST_EDGE = 0.6  # lapses; over a half, so that a path cannot take both beats and off-beats
 _DRIFT = 0.012  # of an edge's length: half the lapses' spacing, and the player's own wavering
 _CHANGE_POWER = 1.5  # of the lapses moved; above 1, so that a gradual change is the cheaper
@@ -61,7 +60,7 @@ def edge_table(costs: Floats) -> Floats:
 def make_costs(min_bpm: float, max_bpm: float, settings: Settings) -> Costs:
     count = math.ceil(math.log(max_bpm / min_bpm, _LAPSE_RATIO)) + 1
     lapses = np.geomspace(60 / max_bpm, 60 / min_bpm, count)
-    ticks = int(max(_LONGEST_EDGE_SECONDS, _LONGEST_EDGE_LAPSES * lapses[-1]) / TICK)
+    ticks = int(max(_LONGEST_EDGE, 2.2 * lapses[-1]) / TICK)
     gaps, each = np.arange(ticks, dtype=np.float32)[:, None] * TICK, lapses.astype(np.float32)
     # An edge costs the log-odds of a normal error, but no more than a change of phase.
     whole = np.maximum(np.rint(gaps / each), 1) * each

@@ -12,20 +12,16 @@ from typing import NamedTuple
 from ..core.arrays import Doubles, Ints
 from . import _kernels
 
-TOLERANCE = 0.016  # seconds by which a run of beats may leave its line: about an onset's jitter
 LONGEST_BREAK = 12.0  # seconds through which beats are filled in; after more, the music has stopped
-UNMARKED = (
-    0.02  # the mark of a filled-in beat: enough to keep a fit solvable, too little to pull it
-)
+UNMARKED = 0.02  # the mark of a filled-in beat: a fit stays solvable, but is not pulled
 SAME_TEMPO = 0.05  # the share by which two periods may differ: two lapses
 
-# Beats are cut in two until each part is straight. Straightness is judged on every two runs of
-# beats that follow each other, by their mean distance from the part's line.
+# Beats are cut in two until each part is straight. Straightness is judged on every run of beats, by
+# its mean distance from the part's line.
 _RULES = {
-    "run_beats": 5,  # over a bar, so that one late bar line is no change
-    "tolerance": TOLERANCE,  # for the mean of both runs
-    "largest_step": 1.6 * TOLERANCE,  # between their means; each is noisier than that of both
-    "stray_limit": 2.4 * TOLERANCE,  # for which a beat counts at most, so that one alone is no run
+    "run_beats": 10,  # over two bars, so that one late bar line is no change
+    "tolerance": 0.016,  # seconds for that mean: about an onset's jitter
+    "stray_limit": 0.04,  # seconds for which a beat counts at most, so that one alone is no run
     "benefit_of_doubt": 1.5,  # marks that are added on the line: a few unsure beats prove nothing
     "off_line": 0.3,  # periods; one beat so far off is at another phase, whatever its mark
     "shortest": 4,  # beats in a stretch: a bar

@@ -53,7 +53,7 @@ def _is_on_grid(onsets: Onsets, beats: Doubles, length: float, count: int) -> bo
     period = length / count
     if (np.abs(beats - np.rint(beats / period) * period) < _NEAR).mean() < _ON_GRID_SHARE:
         return False
-    # The beats have been smoothed across the seams, so only the onsets can show a jump there.
+    # The beats may lie on one line across the seams, so only the onsets can show a jump there.
     steps = np.rint(onsets.times / period)
     errors = onsets.times - steps * period
     near = np.abs(errors) < _NEAR

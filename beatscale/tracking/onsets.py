@@ -32,6 +32,7 @@ class Onsets(NamedTuple):
     weights: Floats
     slots: Ints  # in which each lies
     tempo: Floats | None  # logits of [slot, tempo class]; None without a network
+    sharpness: Floats | None = None  # of each peak, in logits: a blunt one is badly placed
 
 
 def strength_peaks(strength: Strength, start: float, stop: float, settings: Settings) -> Onsets:
@@ -44,7 +45,8 @@ def strength_peaks(strength: Strength, start: float, stop: float, settings: Sett
         "slot_frames": TEMPO_FRAMES,
     }
     logits, tempo, audible, origin, _ = strength
-    return Onsets(*_kernels.pick_onsets(logits, origin, FRAME_RATE, audible, rules), tempo)
+    times, weights, slots, sharp = _kernels.pick_onsets(logits, origin, FRAME_RATE, audible, rules)
+    return Onsets(times, weights, slots, tempo, sharp)
 
 
 def given_onsets(times: Doubles, strengths: Doubles) -> Onsets:

@@ -18,7 +18,7 @@ from ..network.model import LEAD, TEMPO_FRAMES, Network
 from . import _kernels
 
 _AHEAD_FRAMES = 2  # by which a beat's peak may come before the first frame that sounds
-_PEAK_FRAMES = 2  # by which a smoothed or tapped beat may miss its peak: 26 ms
+_PEAK_FRAMES = 2  # by which a tapped beat, or a line's, may miss its peak: 26 ms
 
 
 class Strength(NamedTuple):

@@ -8,6 +8,18 @@ _Static_assert(BS_LAPSE_BLOCK % VF_MAX_LANES == 0, "a block of lapses is whole v
 
 enum { MOST_VECTORS = 8 }; /* of running maxima at once: half of x86's registers */
 
+void bs_slot_rates(const float *logits, ptrdiff_t slots, int classes, const double *places,
+                   const double *base, int lapses, float weight, float *restrict rates) {
+    for (int l = 0; l < lapses; l++) {
+        int below = (int)BS_MIN(BS_MAX(places[l], 0), classes - 2);
+        float upper = weight * (float)(places[l] - below), lower = weight - upper;
+        for (ptrdiff_t slot = 0; slot < slots; slot++) {
+            const float *pair = logits + slot * classes + below;
+            rates[slot * lapses + l] = (float)base[l] - lower * pair[0] - upper * pair[1];
+        }
+    }
+}
+
 void bs_start_graph(bs_graph *graph) {
     const double *times = graph->onsets.times;
     for (ptrdiff_t j = 0; j < graph->onsets.count; j++)

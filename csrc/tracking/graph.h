@@ -54,6 +54,11 @@ static inline int bs_graph_lanes(int first_lapse, int stop_lapse) {
     return blocks * BS_LAPSE_BLOCK;
 }
 
+/* rates[slot, lapse] is the lapse's `base`, less `weight` times the slot's logit at the lapse's
+ * place, which lies between two of the `classes`. */
+void bs_slot_rates(const float *logits, ptrdiff_t slots, int classes, const double *places,
+                   const double *base, int lapses, float weight, float *rates);
+
 void bs_start_graph(bs_graph *graph);
 
 /* Score every onset before `stop`. */

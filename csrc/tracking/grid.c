@@ -61,41 +61,21 @@ static bs_line fit_line(bs_beats beats, double tolerance) {
     return line;
 }
 
-/* A run of beats: the sum of their marks, and of their residuals weighted by those. */
-typedef struct {
-    double marks, residuals;
-} run;
-
-static run one_beat(bs_beats beats, bs_line line, ptrdiff_t i, double limit) {
-    if (i < 0 || i >= beats.count) return (run){0, 0};
-    double y = residual(beats, line, i);
-    return (run){beats.marks[i], beats.marks[i] * BS_MIN(BS_MAX(y, -limit), limit)};
+static double pull(bs_beats beats, bs_line line, ptrdiff_t i, double limit) {
+    return beats.marks[i] * BS_MIN(BS_MAX(residual(beats, line, i), -limit), limit);
 }
 
-static void slide(run *sum, run entering, run leaving) {
-    sum->marks += entering.marks - leaving.marks;
-    sum->residuals += entering.residuals - leaving.residuals;
-}
-
-/* Whether well-marked beats neither leave their line for a while nor step across it. Two runs of
- * beats, one after the other, slide along the line: their common mean shows the first, and the
- * difference of their means the second. */
+/* Whether no run of well-marked beats leaves their line. */
 static bool is_straight(bs_beats beats, const bs_grid_rules *rules) {
     bs_line line = fit_line(beats, rules->tolerance);
-    double doubt = rules->benefit_of_doubt, limit = rules->stray_limit;
-    run earlier = {0, 0}, later = {0, 0};
-    for (ptrdiff_t i = 0; i < beats.count + rules->run_beats; i++) {
-        if (i < beats.count && fabs(residual(beats, line, i)) > rules->off_line * line.period)
-            return false;
-        run middle = one_beat(beats, line, i - rules->run_beats, limit);
-        slide(&later, one_beat(beats, line, i, limit), middle);
-        slide(&earlier, middle, one_beat(beats, line, i - 2 * rules->run_beats, limit));
-        double marks = earlier.marks + later.marks + doubt;
-        if (fabs(earlier.residuals + later.residuals) > rules->tolerance * marks) return false;
-        /* The two means are brought to one denominator, which spares the divisions. */
-        double before = earlier.marks + doubt, after = later.marks + doubt;
-        double step = later.residuals * before - earlier.residuals * after;
-        if (fabs(step) > rules->largest_step * before * after) return false;
+    double marks = rules->benefit_of_doubt, pulls = 0, limit = rules->stray_limit;
+    for (ptrdiff_t i = 0, old = -rules->run_beats; old < beats.count; i++, old++) {
+        if (i < beats.count) {
+            if (fabs(residual(beats, line, i)) > rules->off_line * line.period) return false;
+            marks += beats.marks[i], pulls += pull(beats, line, i, limit);
+        }
+        if (old >= 0) marks -= beats.marks[old], pulls -= pull(beats, line, old, limit);
+        if (fabs(pulls) > rules->tolerance * marks) return false;
     }
     return true;
 }

@@ -5,7 +5,7 @@
 #include "types.h"
 
 typedef struct {
-    double tolerance, largest_step, stray_limit, off_line, benefit_of_doubt;
+    double tolerance, stray_limit, off_line, benefit_of_doubt;
     int shortest, run_beats;
 } bs_grid_rules;
 

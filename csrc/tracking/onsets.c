@@ -3,10 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "select.h"
 #include "simd/compiler.h"
 
 enum { REACH = BS_PEAK_REACH, BLOCK = 1024 }; /* frames; a block stays in the first cache */
+enum { FLANK = 2 }; /* frames from a peak at which its fall is measured: 26 ms */
 
 /* The beat logit from frame first - REACH to frame stop + REACH, and -inf outside the music. */
 static void copy_curve(const bs_strength *strength, ptrdiff_t first, ptrdiff_t stop, float *curve) {
@@ -31,7 +31,8 @@ static void flag_peaks(const float *restrict curve, ptrdiff_t count, float lowes
 }
 
 static void add_onset(const bs_strength *strength, const uint8_t *audible,
-                      const bs_onset_rules *rules, ptrdiff_t t, bs_onsets *onsets) {
+                      const bs_onset_rules *rules, ptrdiff_t t, bs_onsets *onsets,
+                      float *sharpness) {
     /* The top of the parabola through three frames, which is at most half a frame away. */
     const float *logit = strength->logits + 2 * t;
     float before = logit[-2], here = logit[0], after = logit[2];
@@ -42,11 +43,13 @@ static void add_onset(const bs_strength *strength, const uint8_t *audible,
     if (!audible[nearest] || time <= rules->earliest || time >= rules->latest) return;
     onsets->times[onsets->count] = time;
     onsets->weights[onsets->count] = (float)(BS_MIN(here, rules->ceiling) - rules->floor);
+    ptrdiff_t back = BS_MIN(t, FLANK), on = BS_MIN(strength->frames - 1 - t, FLANK);
+    sharpness[onsets->count] = (here - logit[-2 * back]) + (here - logit[2 * on]);
     onsets->slots[onsets->count++] = nearest / rules->slot_frames;
 }
 
 void bs_pick_onsets(const bs_strength *strength, const uint8_t *audible,
-                    const bs_onset_rules *rules, bs_onsets *onsets) {
+                    const bs_onset_rules *rules, bs_onsets *onsets, float *sharpness) {
     float curve[REACH + BLOCK + REACH];
     uint8_t is_peak[BLOCK];
     ptrdiff_t room = strength->frames / (REACH + 1) + 1;
@@ -58,14 +61,6 @@ void bs_pick_onsets(const bs_strength *strength, const uint8_t *audible,
         flag_peaks(curve + REACH, count, (float)rules->floor, is_peak);
         const uint8_t *at = is_peak, *end = is_peak + count;
         for (; onsets->count < room && (at = memchr(at, 1, (size_t)(end - at))); at++)
-            add_onset(strength, audible, rules, first + (at - is_peak), onsets);
+            add_onset(strength, audible, rules, first + (at - is_peak), onsets, sharpness);
     }
-}
-
-double bs_mean_of_largest(const float *weights, ptrdiff_t total, ptrdiff_t count, double *work) {
-    for (ptrdiff_t i = 0; i < total; i++) work[i] = weights[i];
-    bs_select(work, total, total - count);
-    double sum = 0;
-    for (ptrdiff_t i = total - count; i < total; i++) sum += work[i];
-    return sum / (double)count;
 }

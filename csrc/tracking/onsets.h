@@ -13,11 +13,9 @@ typedef struct {
     int slot_frames;
 } bs_onset_rules;
 
-/* `onsets` needs room for frames / (BS_PEAK_REACH + 1) + 1, since no two peaks are closer. */
+/* `onsets` and `sharpness` need room for frames / (BS_PEAK_REACH + 1) + 1, since no two peaks are
+ * closer. A peak's sharpness is how far the logit falls on its two flanks together. */
 void bs_pick_onsets(const bs_strength *strength, const uint8_t *audible,
-                    const bs_onset_rules *rules, bs_onsets *onsets);
-
-/* The mean of the `count` largest weights. `work` has room for all of them. */
-double bs_mean_of_largest(const float *weights, ptrdiff_t total, ptrdiff_t count, double *work);
+                    const bs_onset_rules *rules, bs_onsets *onsets, float *sharpness);
 
 #endif

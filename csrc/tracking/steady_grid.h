@@ -5,31 +5,19 @@
 #include "types.h"
 
 typedef struct {
-    double near, near_share, reach, growth, tolerance, longest_break, unmarked;
-    double slight_evidence, ample_evidence, on_line_share, outweighing_end;
-    double vague, clear, wandering, other_tempo, sway, sway_share, brief_sway, aligned_share;
-    int anchor_beats, finest_subdivision;
+    double near, on_line_share, off_beat, adrift, enclosed, vague, outer_share;
+    double longest_break, spread;
 } bs_steady_rules;
 
-/* What becomes of one stretch. */
 typedef struct {
-    bool taken;     /* by an anchor's line, its own included */
-    ptrdiff_t last; /* if `taken` and the first on that line: the last stretch on it */
+    ptrdiff_t first, last; /* the stretches that the line takes */
     bs_line line;
-} bs_fate;
+    double centre;  /* the weighted mean of the beats' numbers, about which the line would turn */
+    double scatter; /* the weighted root mean square of their distances from it, in seconds */
+} bs_steady_line;
 
-typedef struct {
-    double seconds;
-    ptrdiff_t stretch;
-} bs_anchor;
-
-/* Decide each stretch's fate, and return the number of beats that this gives. `anchors` is room for
- * one for each stretch, and `work` for one value for each beat. */
-ptrdiff_t bs_follow_anchors(const bs_beats *beats, const bs_grid *grid, const bs_steady_rules *rules,
-                            bs_anchor *anchors, double *work, bs_fate *fates);
-
-/* Write out those beats and their grid, which has no more stretches than before. */
-void bs_join_stretches(const bs_beats *beats, const bs_grid *grid, const bs_steady_rules *rules,
-                       const bs_fate *fates, bs_beats *new_beats, bs_grid *new_grid);
+/* Follow the line of the stretch `anchor` both ways, up to any stretch that is already `taken`. */
+bs_steady_line bs_follow_line(const bs_beats *beats, const bs_grid *grid, ptrdiff_t anchor,
+                              const uint8_t *taken, const bs_steady_rules *rules);
 
 #endif

@@ -30,8 +30,9 @@ def shuffled(bpm, seconds, rate=44100, meter=4):
     return piece._replace(samples=np.interp(swung * rate, time, piece.samples[:, 0]))
 
 
-def clicks(bpm=120, seconds=10, rate=44100):
-    beats = np.arange(0.4, seconds - 0.1, 60 / bpm)
+def clicks(bpm=120, seconds=10, rate=44100, beats=None):
+    if beats is None:
+        beats = np.arange(0.4, seconds - 0.1, 60 / bpm)
     time = np.arange(rate // 40) / rate
     samples = np.zeros(int(seconds * rate))
     for beat in beats:

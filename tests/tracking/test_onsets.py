@@ -56,10 +56,3 @@ def test_audible_frames():
     rows[:, -1] = [11, 10, 0, 0, 0, 200]
     assert np.flatnonzero(_kernels.mark_audible(rows, 10, 3, 2, 12)).tolist() == [1, 2, 3, 6, 7, 8]
     assert not _kernels.mark_audible(rows[:0], 10, 3, 2, 6).any()
-
-
-@pytest.mark.parametrize("total", [1, 2, 3, 40])
-def test_mean_of_largest(total):
-    weights = np.random.default_rng(total).integers(0, 9, total).astype("f4")
-    found = [_kernels.mean_of_largest(weights, count + 1) for count in range(total)]
-    assert found == pytest.approx(np.sort(weights)[::-1].cumsum() / np.arange(1, total + 1))
