@@ -20,10 +20,11 @@ from beatscale.tracking import pieces
 
 from . import common
 
-RATE, SECONDS, SONGS = 48000, 100, 6  # a song's middle is played, and an album has about six
+RATE, SECONDS, SONGS = 44100, 100, 6  # a song's middle is played, and an album has about six
 JOINS = {"2 s of silence": 2, "a cut": 0, "a crossfade of 8 s": -8}  # seconds between two songs
 NEAR = 10.0  # seconds within which a boundary counts as found
 RIGHT = 0.8  # the F-measure over which two grids count as the same
+FFMPEG, RAW = ["ffmpeg", "-v", "error", "-y"], ["-f", "f32le", "-ar", str(RATE), "-ac", "2"]
 ENCODER = ["-b:a", "128k", "-ar", "44100", "-compression_level", "7"]
 
 
@@ -39,14 +40,15 @@ def _write(songs: Sequence[Path], gap: int, out: Path) -> None:
     starts, fade = _starts(songs, gap), np.linspace(0, 1, max(-gap, 0) * RATE)[:, None] ** 0.5
     mix = np.zeros(((starts[-1] + _length(songs[-1])) * RATE, 2), np.float32)
     for song, start in zip(songs, starts, strict=True):
-        count = _length(song) * RATE
-        first = (soundfile.info(song).frames - count) // 2
-        samples = soundfile.read(song, count, first, dtype="float32", always_2d=True)[0]
+        first = (soundfile.info(song).duration - _length(song)) / 2
+        command = [*FFMPEG, "-ss", str(first), "-t", str(_length(song)), "-i", str(song), *RAW, "-"]
+        decoded = subprocess.run(command, capture_output=True, check=True).stdout
+        samples = np.frombuffer(decoded, np.float32).reshape(-1, 2)[: _length(song) * RATE].copy()
+        count = len(samples)
         samples[: len(fade)] *= fade
         samples[count - len(fade) :] *= fade[::-1]
         mix[start * RATE :][:count] += samples
-    raw = ["-f", "f32le", "-ar", str(RATE), "-ac", "2", "-i", "-"]
-    command = ["ffmpeg", "-v", "error", "-y", *raw, *ENCODER, str(out)]
+    command = [*FFMPEG, *RAW, "-i", "-", *ENCODER, str(out)]
     subprocess.run(command, input=mix.tobytes(), check=True)
 
 
