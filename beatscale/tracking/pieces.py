@@ -11,6 +11,7 @@ wrong for some of the songs, so tempi that are an octave apart count as the same
 from __future__ import annotations
 
 import bisect
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterable
@@ -55,7 +56,8 @@ def _sounds(features: Features, cells: Doubles) -> Doubles:
     Unlike the mean of the rows, this does not rise when the same notes are played faster."""
     frames = ((cells[:, None] - features.origin) * FRAME_RATE).astype(np.intp)
     sampled = frames + np.arange(0, _CELL_FRAMES, 3).reshape(4, -1).T[:, None]
-    peaks = features.rows.take(sampled, 0, mode="clip").max(axis=0).mean(axis=1)
+    rows = (features.rows.take(one, 0, mode="clip") for one in sampled)  # of each quarter
+    peaks = functools.reduce(np.maximum, rows).mean(axis=1)
     return np.asarray(peaks - peaks.mean(axis=1, keepdims=True))
 
 
