@@ -94,7 +94,7 @@ cdef extern from "tracking/grid.h" nogil:
 cdef extern from "tracking/steady_grid.h" nogil:
     ctypedef struct bs_steady_rules:
         double near, on_line_share, off_beat, adrift, enclosed, vague, outer_share
-        double longest_break, spread
+        double lag, longest_break, spread
 
     ctypedef struct bs_line:
         double start, period

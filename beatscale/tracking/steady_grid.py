@@ -1,6 +1,6 @@
 """Music made to a metronome has one grid, also where the onsets are vague or misleading.
 
-A long stretch is taken as an anchor, the longest first, and its line is followed outwards. Where
+A long stretch is an anchor, the best marked first, and its line is followed outwards. Where
 the music comes back to the line, in tempo and in phase, it never left: the passage between was a
 break or a cross rhythm, and gets the line's beats. So does an introduction or an ending that says
 little against the line. Times are seconds. Evidence is a sum of marks, so it counts clear beats.
@@ -21,6 +21,7 @@ _ANCHOR_BEATS = 20  # five bars
 _NEAR = 0.035  # seconds within which a beat is on the line: half the 70 ms that count as a hit
 _RULES = {
     "near": _NEAR,
+    "lag": 0.06,  # seconds more by which a beat with no mark may be late, as a soft attack is
     "on_line_share": 0.7,  # of a stretch's evidence is on the line where the music has come back
     # A beat that is not on the line, or not at its tempo, speaks against it with its mark, ...
     "off_beat": 0.25,  # ... times this if it lies halfway between the line's beats, ...
@@ -78,7 +79,7 @@ def carry_grid(times: Doubles, marks: Doubles, grid: Grid) -> Beats:
         for i, start in enumerate(grid.starts.tolist())
     }
     taken = np.zeros(len(counts), np.bool_)
-    for anchor in sorted(stretches, key=lambda i: -counts[i]):
+    for anchor in np.add.reduceat(-marks, bounds[:-1]).argsort(kind="stable").tolist():
         if counts[anchor] < _ANCHOR_BEATS or taken[anchor]:
             continue
         first, last, start, period, centre, scatter = _kernels.follow_line(

@@ -20,7 +20,7 @@ static void refit(const bs_beats *beats, const bs_grid *grid, double spread,
         for (ptrdiff_t i = grid->bounds[steady->first]; i < grid->bounds[steady->last + 1]; i++) {
             double x = rint((beats->times[i] - line.start) * rate);
             double y = beats->times[i] - line.start - line.period * x;
-            double root = beats->marks[i] / (1 + harshness * y * y);
+            double root = beats->marks[i] * beats->marks[i] / (1 + harshness * y * y);
             bs_add_point(&sums, root * root, x, y);
             squares += root * root * y * y;
         }
@@ -45,14 +45,15 @@ static evidence weigh(const bs_beats *beats, const bs_grid *grid, ptrdiff_t stre
     evidence sums = {0};
     for (ptrdiff_t i = grid->bounds[stretch]; i < grid->bounds[stretch + 1]; i++) {
         double mark = beats->marks[i], place = (beats->times[i] - line.start) / line.period;
-        double off = off_parts(place, 1) * line.period;
+        double late = (place - rint(place)) * line.period, off = fabs(late);
         double interval = fabs(beats->times[i] - beats->times[i ? i - 1 : 1]);
         bool in_tempo = fabs(interval - line.period) < 2 * rules->near;
         double off_rhythm = BS_MIN(off_parts(place, 3), off_parts(place, 4)) * line.period;
         bool adrift = in_tempo ? off > 2 * rules->near : off_rhythm > rules->near / 2;
         bool off_beat = in_tempo && off > line.period / 2 - rules->near;
         sums.all += mark;
-        if (in_tempo && off < rules->near) sums.on_line += mark;
+        bool near = late > -rules->near && late < rules->near + rules->lag * (1 - mark);
+        if (in_tempo && near) sums.on_line += mark;
         else if (off_beat) sums.against += rules->off_beat * mark;
         else sums.against += adrift ? mark * BS_MAX(rules->adrift * mark * mark, 1) : mark;
     }

@@ -6,7 +6,7 @@
 
 typedef struct {
     double near, on_line_share, off_beat, adrift, enclosed, vague, outer_share;
-    double longest_break, spread;
+    double lag, longest_break, spread;
 } bs_steady_rules;
 
 typedef struct {

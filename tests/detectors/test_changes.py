@@ -33,22 +33,26 @@ def test_a_break_keeps_the_grid(kind, bpm, detector):
     assert_same_beats(result.beats, beats)
 
 
-@pytest.mark.parametrize(("bpm", "attack"), [(124, 0.1), (135.5, 0.05)])
-def test_a_soft_introduction_does_not_bend_the_tempo(bpm, attack, detector):
-    _, data = made(changes.with_soft_introduction, bpm, attack)
+@pytest.mark.parametrize("piece", [(124, 0.1, 24, 64), (135.5, 0.05, 24, 64), (118, 0.2, 48, 40)])
+def test_a_soft_introduction_does_not_bend_the_tempo(piece, detector):
+    bpm, (_, data) = piece[0], made(changes.with_soft_introduction, *piece)
     assert beatscale.detect(data, detector=detector).tempo == pytest.approx(bpm, abs=0.005)
 
 
 @functools.cache
-def tone(hertz):
-    return encode(changes.tone(hertz), changes.RATE)
+def tone(hertz, shape):
+    return encode(changes.tone(hertz, shape, 12), changes.RATE, "lame -q 5 -b 128")
 
 
-@pytest.mark.parametrize("hertz", [110, 441, 1000, 3150])
-def test_a_steady_tone_has_no_beat(hertz, detector, request):
-    if (detector, hertz) == ("cbd", 441):
-        reason = (
-            "this tone's side information flutters 90 times a minute, which cbd takes for beats"
-        )
+# An encoder's choices for a steady tone can recur at the rate of a beat.
+FOOLED = {("cbd", 243), ("tbd", 243), ("tbd", 184)}
+
+
+@pytest.mark.parametrize(
+    ("hertz", "shape"), [(110, "sine"), (1000, "sine"), (184, "square"), (243, "square")]
+)
+def test_a_steady_tone_has_no_beat(hertz, shape, detector, request):
+    if (detector, hertz) in FOOLED:
+        reason = "the network hears the encoder's pattern as beats"
         request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
-    assert beatscale.detect(tone(hertz), detector=detector).confidence < 0.5
+    assert beatscale.detect(tone(hertz, shape), detector=detector).confidence < 0.5

@@ -82,5 +82,11 @@ def with_soft_introduction(bpm, attack, beats=24, after=64):
     return _band_but_for(bpm, beats + after, 0, beats, chords)
 
 
-def tone(hertz, seconds=20):
-    return 0.5 * np.sin(2 * np.pi * hertz * np.arange(seconds * RATE) / RATE)
+def tone(hertz, shape="sine", seconds=20):
+    phase = hertz * np.arange(seconds * RATE) / RATE % 1
+    waves = {
+        "sine": np.sin(2 * np.pi * phase),
+        "square": np.sign(phase - 0.5),
+        "saw": 2 * phase - 1,
+    }
+    return 0.4 * waves[shape]

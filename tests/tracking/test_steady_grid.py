@@ -36,9 +36,10 @@ def test_a_tempo_that_only_comes_close_is_kept(bpm, count):
     assert grid.tempo == pytest.approx(bpm, abs=0.005)
 
 
-@pytest.mark.parametrize("late", [0.015, 0.03, 0.05])
-def test_blunt_beats_that_are_heard_late_do_not_bend_the_tempo(late):
-    soft, beats = np.arange(90) < 30, 1 + np.arange(90) * 60 / 124.3
+@pytest.mark.parametrize("count", [30, 54])
+@pytest.mark.parametrize("late", [0.015, 0.03, 0.05, 0.07])
+def test_blunt_beats_that_are_heard_late_do_not_bend_the_tempo(late, count):
+    soft, beats = np.arange(90) < count, 1 + np.arange(90) * 60 / 124.3
     _, grid = induced(jittered(beats, 0.002) + late * soft, np.where(soft, 3, 8))
     assert len(grid.starts) == 1
     assert grid.tempo == pytest.approx(124.3, abs=0.02)
