@@ -1,9 +1,9 @@
 """Music made to a metronome has one grid, also where the onsets are vague or misleading.
 
-A long stretch is an anchor, the best marked first, and its line is followed outwards. Where
-the music comes back to the line, in tempo and in phase, it never left: the passage between was a
-break or a cross rhythm, and gets the line's beats. So does an introduction or an ending that says
-little against the line. Times are seconds. Evidence is a sum of marks, so it counts clear beats.
+A long stretch is an anchor, the best marked first, and its line is followed outwards. Where the
+music comes back to the line, in tempo and in phase, it never left: the passage between was a break
+or a cross rhythm, and gets the line's beats. So does an introduction or an ending that says little
+against the line. Times are seconds. Evidence is a sum of marks, so it counts clear beats.
 """
 
 from __future__ import annotations
