@@ -1,6 +1,3 @@
-import numpy as np
-from numpy.typing import NDArray
-
 from ..core.arrays import Bytes, Floats
 
 TAPS_PER_PHASE: int
@@ -18,12 +15,16 @@ class FftBands:
     def __init__(self, semitones: bool, rate: float, size: int) -> None: ...
     def power(self, avx2: bool, left: Floats, right: Floats, out: Floats) -> None:
         """The first half of `out`, which has size + 1 floats, gets the power spectrum."""
+
+class Pitches:
+    """Writes the lowest semitones of rows from a signal. See csrc/features/spectrum/pitches.h."""
+    def __init__(self, bands: FftBands, semitones: int, time: float, first_group: int) -> None: ...
     @property
-    def size(self) -> int: ...
-    def write_pitches(
-        self, avx2: bool, semitones: int, signal: Floats, starts: NDArray[np.int64], rows: Bytes
-    ) -> None:
-        """Write the lowest semitones of each group of rows, from the window at its start."""
+    def samples(self) -> int:
+        """How many have come."""
+    def push(self, avx2: bool, records: Floats, samples: int, rows: Bytes) -> None:
+        """Each record ends in `samples` samples. `rows` are all the rows so far."""
+    def flush(self, avx2: bool, rows: Bytes) -> None: ...
 
 class SpectrumState:
     def __init__(

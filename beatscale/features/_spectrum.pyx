@@ -39,10 +39,16 @@ cdef extern from "features/spectrum/spectrum.h" nogil:
 
 
 cdef extern from "features/spectrum/pitches.h" nogil:
-    enum: BS_GROUP, BS_SEMITONES
+    enum: BS_SEMITONES, BS_MAX_GRANULE_SAMPLES
 
-    void bs_pitch_rows(bint avx2, const bs_fft_bands *plan, int semitones, const float *signal,
-                       const int64_t *starts, int count, uint8_t *rows)
+    ctypedef struct bs_pitches:
+        int64_t end
+
+    void bs_init_pitches(bs_pitches *pitches, const bs_fft_bands *bands, int semitones, double time,
+                         int64_t first_group)
+    void bs_push_pitches(bint avx2, bs_pitches *pitches, const float *signal, Py_ssize_t stride,
+                         int samples, Py_ssize_t granules, uint8_t *rows, int64_t count)
+    void bs_flush_pitches(bint avx2, bs_pitches *pitches, uint8_t *rows, int64_t count)
 
 
 cdef int require(bint condition) except -1:
@@ -83,24 +89,34 @@ cdef class FftBands:
     def __cinit__(self, bint semitones, double rate, int size):
         require(rate >= 1 and bs_plan_fft_bands(&self.plan, semitones, rate, size))
 
-    @property
-    def size(self):
-        return self.plan.fft.size
-
     def power(self, bint avx2, const float[::1] left, const float[::1] right, float[::1] out):
         require(left.shape[0] == right.shape[0] == out.shape[0] - 1 == self.plan.fft.size)
         bs_power_spectrum(avx2, &self.plan.fft, &left[0], &right[0], &out[0])
 
-    def write_pitches(self, bint avx2, int semitones, const float[::1] signal,
-                      const int64_t[::1] starts, uint8_t[:, ::1] rows):
-        cdef Py_ssize_t i, last_start = signal.shape[0] - self.plan.fft.size
-        require(0 <= semitones <= BS_SEMITONES and rows.shape[1] == BS_BAND_ROW)
-        require(starts.shape[0] == (rows.shape[0] + BS_GROUP - 1) // BS_GROUP)
-        for i in range(starts.shape[0]):
-            require(0 <= starts[i] <= last_start)
+
+cdef class Pitches:
+    cdef bs_pitches state
+    cdef FftBands bands  # the state points into them
+
+    def __cinit__(self, FftBands bands not None, int semitones, double time, int64_t first_group):
+        require(0 <= semitones <= BS_SEMITONES and abs(time) < 1e9 and 0 <= first_group < 1 << 40)
+        self.bands = bands
+        bs_init_pitches(&self.state, &bands.plan, semitones, time, first_group)
+
+    @property
+    def samples(self):
+        return self.state.end
+
+    def push(self, bint avx2, const float[:, ::1] records, int samples, uint8_t[:, ::1] rows):
+        require(1 <= samples <= min(records.shape[1], BS_MAX_GRANULE_SAMPLES))
+        require(rows.shape[1] == BS_BAND_ROW)
         with nogil:
-            bs_pitch_rows(avx2, &self.plan, semitones, &signal[0], &starts[0], rows.shape[0],
-                          &rows[0, 0])
+            bs_push_pitches(avx2, &self.state, &records[0, records.shape[1] - samples],
+                            records.shape[1], samples, records.shape[0], &rows[0, 0], rows.shape[0])
+
+    def flush(self, bint avx2, uint8_t[:, ::1] rows):
+        require(rows.shape[1] == BS_BAND_ROW)
+        bs_flush_pitches(avx2, &self.state, &rows[0, 0], rows.shape[0])
 
 
 cdef class SpectrumState:

@@ -1,4 +1,7 @@
-"""Rows of band levels from any codec's MDCT lines. Their layout is in csrc/features/rows.h."""
+"""Rows of band levels from all of a codec's MDCT lines up to 11 kHz, for the live tracker.
+
+Their layout is in csrc/features/rows.h.
+"""
 
 from __future__ import annotations
 

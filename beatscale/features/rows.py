@@ -6,6 +6,7 @@ A row's last byte is its level, in steps of 0.75 dB. The layouts are in csrc/fea
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from .inputs import AUDIBLE_RANGE
 from .kinds import Kind
 
 _LOUD_SHARE = 0.02  # of the rows that set the loud level: a few clicks or a single crash do not
+_MOST_EXPECTED = 600  # seconds; a damaged file may claim any length
 
 
 class Features(NamedTuple):
@@ -33,12 +35,17 @@ def silence_level(rows: Bytes) -> int:
 
 
 class RowGrid:
-    """Collects rows. The first one's time becomes the grid's origin."""
+    """Collects rows. The first one's time becomes the grid's origin.
 
-    def __init__(self, kind: Kind) -> None:
+    Room for the `seconds` that are expected saves copying the rows while they grow.
+    """
+
+    def __init__(self, kind: Kind, seconds: float = 0.0) -> None:
         self.kind, self.origin, self.count = kind, 0.0, 0
-        self._rows = np.empty((0, kind.width), np.uint8)
-        self._last = self._rows
+        self._rows = np.empty(
+            (int(min(seconds, _MOST_EXPECTED) * FRAME_RATE), kind.width), np.uint8
+        )
+        self._last = np.empty((0, kind.width), np.uint8)
 
     @property
     def rows(self) -> Bytes:
@@ -54,6 +61,23 @@ class RowGrid:
         self.count += count
         return self._rows[self.count - count : self.count]
 
+    def add_made(
+        self, make: Callable[[Bytes], None], count: int, time: float, period: float, stepped: bool
+    ) -> None:
+        """Like `add`, for `count` rows that `make` writes: in place, if they lie on the grid."""
+        if not self.count:
+            self.origin = time
+        if self._lie_on_grid(time, period):
+            make(rows := self.reserve(count))
+            self._last = rows[-1:].copy()
+        else:
+            make(rows := np.empty((count, self.kind.width), np.uint8))
+            self.add(rows, time, period, stepped)
+
+    def _lie_on_grid(self, time: float, period: float) -> bool:
+        first = (self.origin + self.count / FRAME_RATE - time) / period
+        return abs(first) < 1e-3 and abs(1 / (FRAME_RATE * period) - 1) < 1e-9
+
     def add(self, rows: Bytes, time: float, period: float, stepped: bool = False) -> None:
         """Add rows that stand `period` seconds apart from `time` on.
 
@@ -63,7 +87,7 @@ class RowGrid:
             self.origin = time
         step = 1 / (FRAME_RATE * period)
         first = (self.origin + self.count / FRAME_RATE - time) / period
-        if abs(first) < 1e-3 and abs(step - 1) < 1e-9:
+        if self._lie_on_grid(time, period):
             self.reserve(len(rows))[:] = rows
         else:
             count = max(math.floor((len(rows) - 1 - first) / step + 1e-6) + 1, 0)

@@ -17,7 +17,7 @@ typedef struct {
 } bs_bins;
 
 typedef struct {
-    int lines;
+    int lines, fine_semitones; /* the lowest semitones, which are left empty */
     bs_bins bands[BS_ONSET_BANDS + BS_SEMITONES];
     float weights[BS_ONSET_BANDS + BS_SEMITONES]; /* by which each band's sum is multiplied */
 } bs_band_plan;

@@ -38,13 +38,17 @@ enum { BS_LEVEL_SHIFT = 21, BS_LEVEL_ZERO = 4 * (127 - 54) };
 #define BS_LOWEST_ENERGY 0x1p-54f
 #define BS_HIGHEST_ENERGY 0x1.ep9f
 
-BS_INLINE void bs_to_levels(const float *energies, uint8_t *row) {
+BS_INLINE void bs_levels_of(const float *energies, int count, uint8_t *levels) {
     int32_t bits[BS_BAND_ROW];
-    memcpy(bits, energies, sizeof bits);
-    for (int band = 0; band < BS_BAND_ROW; band++) {
+    memcpy(bits, energies, (size_t)count * sizeof *bits);
+    for (int band = 0; band < count; band++) {
         int32_t level = (bits[band] >> BS_LEVEL_SHIFT) - BS_LEVEL_ZERO;
-        row[band] = (uint8_t)BS_MIN(BS_MAX(level, 0), 255);
+        levels[band] = (uint8_t)BS_MIN(BS_MAX(level, 0), 255);
     }
+}
+
+BS_INLINE void bs_to_levels(const float *energies, uint8_t *row) {
+    bs_levels_of(energies, BS_BAND_ROW, row);
     uint8_t loudest = 0;
     for (int band = 0; band < BS_ONSET_BANDS; band++) loudest = BS_MAX(loudest, row[band]);
     row[BS_BAND_ROW - 1] = loudest;

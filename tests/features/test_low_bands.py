@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from beatscale import mp3
 from beatscale.codecs.aac import adts
-from beatscale.codecs.aac._reader import MIN_BLOCK_BYTES
+from beatscale.codecs.aac._reader import MDCT, MIN_BLOCK_BYTES
+from beatscale.codecs.aac.fields import FRAME_LINES
 from beatscale.codecs.audio import open_audio
 from beatscale.codecs.granules import ENVELOPE_EDGES
 from beatscale.codecs.mp3 import stream as mp3_stream
@@ -103,6 +104,21 @@ def test_an_mp3s_lines_are_those_of_the_mid_channel(rate, command):
     assert comparable.mean() > 0.7
     found = low.records[comparable, : low.lines]
     np.testing.assert_allclose(found, expected[comparable], rtol=1e-3, atol=1e-7 * expected.max())
+
+
+@pytest.mark.parametrize("options", ["-aac_ms 0", "-aac_ms 1 -b:a 400k", "-aac_is 1 -b:a 48k"])
+def test_an_aacs_lines_are_those_of_the_mid_channel(options):
+    data = coded(44100, f"{AAC} {options} -f adts")
+    with open_audio(data) as audio:
+        frames = np.concatenate([b.data.copy() for b in audio.stream.blocks(MDCT)]).view(
+            FRAME_LINES
+        )
+    low, sequences = low_bands(data), frames["sequence"]
+    comparable = (sequences[:, 0] == sequences[:, 1]) & (sequences[:, 0] != 2)  # long windows
+    assert comparable.mean() > 0.5
+    expected = (frames["lines"][comparable, :2, : low.lines].sum(1) / 2**25) ** 2 / 2
+    found = low.records[::2][comparable, : low.lines]
+    np.testing.assert_allclose(found, expected, rtol=1e-3, atol=1e-7 * expected.max())
 
 
 @every_encoding

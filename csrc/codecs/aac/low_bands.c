@@ -5,7 +5,7 @@
 #include "stereo.h"
 #include "tns.h"
 
-enum { STEP = AAC_BAND_STEP };
+enum { STEP = AAC_BAND_STEP, SPILL = 4 * STEP }; /* lines at a time; most low bands fit in the second */
 
 /* The standard's mid channel is (left + right) / 2, and that of the records has twice its energy.
  * A single channel counts twice as well. */
@@ -17,8 +17,13 @@ void aac_plan_low_bands(aac_low_reader *reader, const aac_rate *rate) {
     aac_plan_envelope(&reader->plans[0], &rate->long_bands, AAC_LINES, rate->hertz);
     aac_plan_envelope(&reader->plans[1], &rate->short_bands, AAC_SHORT_LINES, rate->hertz);
     /* At the highest rates, the signal reaches further up than the low lines. */
-    while (rate->long_bands.edges[reader->layout.bands[0]] < AAC_SIGNAL_SAMPLES) reader->layout.bands[0]++;
-    while (rate->short_bands.edges[reader->layout.bands[1]] < AAC_SHORT_SAMPLES) reader->layout.bands[1]++;
+    while (rate->long_bands.edges[reader->layout.bands[0]] < AAC_SIGNAL_SAMPLES)
+        reader->layout.bands[0]++;
+    while (rate->short_bands.edges[reader->layout.bands[1]] < AAC_SHORT_SAMPLES)
+        reader->layout.bands[1]++;
+    for (int band = 0, k = 0; band < rate->long_bands.count; band++)
+        for (; k < rate->long_bands.edges[band + 1]; k += STEP)
+            reader->long_bands[k / STEP] = (uint8_t)band;
     memset(reader->last_record, 0, sizeof reader->last_record);
     memset(reader->last_signal, 0, sizeof reader->last_signal);
     memset(reader->overlap, 0, sizeof reader->overlap);
@@ -60,20 +65,33 @@ bool aac_first_is_enough(const aac_low_reader *reader, const aac_element *pair) 
     return 2 * high_mid >= windows->groups * (windows->coded_bands - low);
 }
 
+BS_INLINE void scale_step(float gain, const float *restrict values, float *restrict out) {
+    BS_VECTOR_LOOP
+    for (int i = 0; i < STEP; i++) out[i] = gain * values[i];
+}
+
 /* The channel's low lines, window after window. */
 BS_INLINE void requantise(const aac_low_reader *reader, const aac_channel *channel, float *lines) {
     const aac_windows *windows = &channel->windows;
     const uint16_t *edges = windows->bands->edges;
     int bands = low_bands(reader, windows), stop = low_lines(reader, windows);
+    if (!is_short(windows)) { /* the usual case gets flat loops, whose ends are easy to predict */
+        float gains[AAC_MAX_BANDS];
+        for (int band = 0; band < bands; band++)
+            gains[band] = sqrtf(channel->gains[band]) * (float)(channel->books[band] <= AAC_NOISE_BOOK);
+        for (ptrdiff_t k = 0; k < edges[bands]; k += STEP)
+            scale_step(gains[reader->long_bands[k / STEP]], channel->values + k, lines + k);
+        for (int k = edges[bands]; k < stop; k++) lines[k] = 0;
+        return;
+    }
     for (aac_window w = {0}; w.index < windows->windows; aac_next_window(windows, &w)) {
         float *out = lines + w.index * AAC_SHORT_LINES;
         for (int band = 0; band < bands; band++) {
             int index = w.group * windows->coded_bands + band;
-            const float *values =
-                channel->values + (is_short(windows) ? aac_value_index(windows, w, band) : edges[band]);
+            const float *values = channel->values + aac_value_index(windows, w, band);
             float gain = channel->books[index] > AAC_NOISE_BOOK ? 0 : sqrtf(channel->gains[index]);
             for (ptrdiff_t k = edges[band]; k < edges[band + 1]; k += STEP, values += STEP)
-                for (int i = 0; i < STEP; i++) out[k + i] = gain * values[i];
+                scale_step(gain, values, out + k);
         }
         for (int k = edges[bands]; k < stop; k++) out[k] = 0;
     }
@@ -84,31 +102,47 @@ BS_INLINE void to_mid_side(const aac_low_reader *reader, const aac_element *pair
                            float *restrict first, float *restrict second) {
     const aac_windows *windows = &pair->channels[0].windows;
     const uint16_t *edges = windows->bands->edges;
+    int joint_bands = pair->joint ? low_bands(reader, windows) : 0, stop = low_lines(reader, windows);
     for (aac_window w = {0}; w.index < windows->windows; aac_next_window(windows, &w)) {
-        for (int band = 0; band < reader->layout.bands[is_short(windows)]; band++) {
+        /* For each line, 1 where it is mid and side already, and the share that intensity copies. */
+        float kept[AAC_LINES + SPILL], copied[AAC_LINES + SPILL];
+        for (int band = 0; band < joint_bands; band++) {
             int index = w.group * windows->coded_bands + band;
-            bool is_joint = pair->joint && band < windows->coded_bands;
-            if (is_joint && aac_is_mid_side(pair, index)) continue;
-            float copied = is_joint && aac_is_intensity(pair, index) ? aac_intensity_gain(pair, index) : 0;
-            ptrdiff_t at = w.index * AAC_SHORT_LINES;
-            for (ptrdiff_t k = at + edges[band]; k < at + edges[band + 1]; k += STEP)
-                for (int i = 0; i < STEP; i++) {
-                    float left = first[k + i], right = second[k + i] + copied * left;
-                    first[k + i] = (left + right) / 2;
-                    second[k + i] = (left - right) / 2;
-                }
+            float is_kept = aac_is_mid_side(pair, index);
+            float share = BS_RARE(aac_is_intensity(pair, index)) ? aac_intensity_gain(pair, index) : 0;
+            for (ptrdiff_t k = edges[band]; k < edges[band + 1]; k += SPILL)
+                for (int i = 0; i < SPILL; i++) kept[k + i] = is_kept, copied[k + i] = share;
+        }
+        for (int k = edges[joint_bands]; k < stop; k++) kept[k] = copied[k] = 0;
+        float *restrict mid = first + w.index * AAC_SHORT_LINES;
+        float *restrict side = second + w.index * AAC_SHORT_LINES;
+        for (int k = 0; k < stop; k++) {
+            float left = mid[k], right = side[k] + copied[k] * left;
+            mid[k] = kept[k] > 0 ? left : (left + right) / 2;
+            side[k] = kept[k] > 0 ? right : (left - right) / 2;
         }
     }
 }
 
-BS_INLINE float energy_of(const aac_low_reader *reader, const aac_windows *windows, const float *lines) {
-    float sums[STEP] = {0};
-    for (int w = 0, stop = low_lines(reader, windows); w < windows->windows; w++)
-        for (int k = 0; k < stop; k += STEP)
-            for (int i = 0; i < STEP; i++)
-                sums[i] += lines[w * AAC_SHORT_LINES + k + i] * lines[w * AAC_SHORT_LINES + k + i];
+/* Of `count` values or of their squares. Many partial sums keep the additions from waiting. */
+BS_INLINE float sum_of(const float *values, int count, bool squared) {
+    float sums[SPILL] = {0}, rest = 0;
+    int k = 0;
+    for (; k + SPILL <= count; k += SPILL)
+        for (int i = 0; i < SPILL; i++) sums[i] += values[k + i] * (squared ? values[k + i] : 1);
+    for (; k < count; k++) rest += values[k] * (squared ? values[k] : 1);
+    for (int i = 0; i < STEP; i++)
+        rest += (sums[i] + sums[i + STEP]) + (sums[i + 2 * STEP] + sums[i + 3 * STEP]);
+    return rest;
+}
+
+BS_INLINE float energy_of(const aac_low_reader *reader, const aac_windows *windows,
+                          const float *lines) {
+    float sum = 0;
+    for (int w = 0; w < windows->windows; w++)
+        sum += sum_of(lines + w * AAC_SHORT_LINES, low_lines(reader, windows), true);
     /* A short window's lines have an eighth of the energy of a long one's, for the same sound. */
-    return (sums[0] + sums[1] + sums[2] + sums[3]) * (float)windows->windows;
+    return sum * (float)windows->windows;
 }
 
 /* Add the energies of lines that have the windows and the TNS filters of `channel`. */
@@ -140,7 +174,8 @@ static void choose_bands(const aac_element *pair, int group, int first, bool use
     for (int band = first; band < bands; band++) {
         int index = group * bands + band;
         if (aac_is_intensity(pair, index)) {
-            float right = aac_intensity_gain(pair, index), gain = (uses_side ? 1 - right : 1 + right) / 2;
+            float right = aac_intensity_gain(pair, index),
+                  gain = (uses_side ? 1 - right : 1 + right) / 2;
             energies[band] *= gain * gain;
         } else if (aac_is_mid_side(pair, index)) {
             energies[band] = uses_side ? second[band] : energies[band];
@@ -202,12 +237,15 @@ BS_INLINE void aac_add_low_bands_body(bool avx2, aac_low_reader *reader, const a
         aac_add_signal(avx2, reader->tables, &pair[ch].windows, *shape, own, gain, frame->signal);
     }
     if (alone || element->joint) add_envelope(reader, pair, alone ? NULL : element, uses_side, 1);
-    else for (int ch = 0; ch < 2; ch++) add_envelope(reader, &pair[ch], NULL, false, BS_UNKNOWN_SHARE / 2);
+    else
+        for (int ch = 0; ch < 2; ch++)
+            add_envelope(reader, &pair[ch], NULL, false, BS_UNKNOWN_SHARE / 2);
     *shape = pair->windows.shape;
     frame->elements++;
 }
 
-BS_DISPATCH_CALLER(aac_add_low_bands, (aac_low_reader *reader, const aac_element *element, int channels),
+BS_DISPATCH_CALLER(aac_add_low_bands,
+                   (aac_low_reader *reader, const aac_element *element, int channels),
                    (reader, element, channels))
 
 static int record_floats(const aac_layout *layout) {
@@ -216,7 +254,7 @@ static int record_floats(const aac_layout *layout) {
 
 float aac_write_low_bands(bool avx2, const aac_low_reader *reader, float *out) {
     const aac_layout *layout = &reader->layout;
-    float energies[2 * AAC_LINES], sums[STEP] = {0};
+    float energies[2 * AAC_LINES], sum = 0;
     bool plausible;
     aac_write_granules(avx2, layout, &reader->frame.energies, energies, &plausible);
     for (int g = 0; g < layout->granules; g++, out += record_floats(layout)) {
@@ -224,10 +262,10 @@ float aac_write_low_bands(bool avx2, const aac_low_reader *reader, float *out) {
         memcpy(out + layout->lines, reader->frame.envelopes[g], sizeof *reader->frame.envelopes);
         for (int band = 0; band < BS_ENVELOPE_BANDS; band++)
             plausible &= out[layout->lines + band] < AAC_LOUDEST;
-        for (int k = 0; k + STEP <= layout->lines + BS_ENVELOPE_BANDS; k += STEP)
-            for (int i = 0; i < STEP; i++) sums[i] += out[k + i];
+        sum += sum_of(energies + g * layout->lines, layout->lines, false) +
+               sum_of(reader->frame.envelopes[g], BS_ENVELOPE_BANDS, false);
     }
-    return plausible ? sums[0] + sums[1] + sums[2] + sums[3] : INFINITY;
+    return plausible ? sum : INFINITY;
 }
 
 size_t aac_finish_low_frame(aac_low_reader *reader, bool intact, float *out) {
@@ -239,10 +277,10 @@ size_t aac_finish_low_frame(aac_low_reader *reader, bool intact, float *out) {
         memcpy(reader->last_record, out + (layout->granules - 1) * record_floats(layout), band_bytes);
         memcpy(reader->last_signal, reader->frame.signal, sizeof reader->last_signal);
     }
+    for (int n = 0; n < AAC_SIGNAL_SAMPLES; n++) reader->overlap[n] += reader->last_signal[n];
     for (int g = 0; g < layout->granules; g++, out += record_floats(layout)) {
         if (!intact) memcpy(out, reader->last_record, band_bytes);
-        for (int n = 0; n < samples; n++)
-            out[bands + n] = reader->overlap[g * samples + n] + reader->last_signal[g * samples + n];
+        memcpy(out + bands, reader->overlap + g * samples, (size_t)samples * sizeof(float));
     }
     memcpy(reader->overlap, reader->last_signal + AAC_SIGNAL_SAMPLES, sizeof reader->overlap);
     return (size_t)(layout->granules * record_floats(layout)) * sizeof(float);

@@ -30,6 +30,7 @@ typedef struct {
     const aac_envelope_model *model;
     const aac_rate *rate; /* that the plans are for */
     aac_layout layout;
+    uint8_t long_bands[AAC_LINES / AAC_BAND_STEP]; /* the band of each step of lines */
     aac_envelope_plan plans[2]; /* for long and for short windows */
     aac_low_frame frame;
     /* Of the latest frame that could be read. It is repeated through damage. */

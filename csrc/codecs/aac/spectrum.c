@@ -152,12 +152,11 @@ BS_DISPATCH(aac_read_energies,
             (bits, huffman, bands, channel))
 
 BS_INLINE void read_lines(cursor *c, const aac_huffman *huffman, int book, size_t dimension,
-                          float *out, const float *end) {
+                          float *restrict out, const float *end) {
     const aac_line_table *table = &huffman->lines[book];
-    size_t position = c->position;
-    for (; out < end; out += dimension) {
-        uint64_t word = aac_peek(c->data, position);
-        unsigned entry = aac_entry(&huffman->books[book], AAC_LINE_ONES, word);
+    while (out < end) {
+        uint64_t word = c->whole;
+        unsigned entry = aac_entry(&huffman->books[book], AAC_LINE_ONES, c->word);
         unsigned length = entry & AAC_LENGTH_MASK;
         size_t symbol = (size_t)aac_symbol(entry);
         const float *signs = huffman->signs[table->signed_by_bits[symbol]][word >> (64 - length) & 15];
@@ -167,11 +166,13 @@ BS_INLINE void read_lines(cursor *c, const aac_huffman *huffman, int book, size_
             float energies[2] = {lines[0] * lines[0], lines[1] * lines[1]};
             length += read_escapes(huffman, (int)symbol, word << length, energies);
             for (int i = 0; i < 2; i++) lines[i] = sqrtf(energies[i]);
+            move_to(c, c->position + length);
+        } else {
+            c->word = word << length;
+            c->whole = aac_peek(c->data, c->position += length);
         }
-        for (size_t i = 0; i < dimension; i++) out[i] = lines[i] * signs[i];
-        position += length;
+        for (size_t i = 0; i < dimension; i++) *out++ = lines[i] * signs[i];
     }
-    move_to(c, position);
 }
 
 /* Noise gets signs that change with the position, since equal lines would add up to a click. */

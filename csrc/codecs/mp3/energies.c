@@ -8,39 +8,9 @@ int mp3_lines_under(int hertz, const mp3_header *header) {
     return BS_MAX(lines, 1);
 }
 
-static const mp3_band_layout *layout_of(const mp3_tables *tables, const mp3_lane *lane) {
-    return &tables->layouts[lane->rate_index][mp3_layout_kind(&lane->info)];
-}
-
-bool mp3_queue_frame(mp3_energy_queue *queue, const mp3_tables *tables, const mp3_header *header,
-                     const mp3_side_info *side, const uint8_t *data, size_t offset, int lines,
-                     float *out) {
-    int granules = 2 - header->lsf, channels = header->channels;
-    queue->frames[queue->frame_count++] =
-        (mp3_queued_frame){out, granules, channels, lines, queue->lane_count};
-    mp3_scalefactors scalefactors[2];
-    memset(scalefactors, 0, sizeof scalefactors);
-    size_t start = 8 * offset;
-    for (int gr = 0; gr < granules; gr++) {
-        for (int ch = 0; ch < channels; start += side->granule[gr][ch++].part2_3_length) {
-            const mp3_channel_info *info = &side->granule[gr][ch];
-            mp3_lane *lane = &queue->lanes[queue->lane_count];
-            lane->info = *info;
-            lane->rate_index = header->rate_index;
-            lane->position = (uint32_t)mp3_read_scalefactors(
-                data, start, header, info, ch, gr ? side->scfsi[ch] : 0, &scalefactors[ch]);
-            lane->end = (uint32_t)start + info->part2_3_length;
-            /* Encoders mark a silent channel by its length alone, whatever the other fields say. */
-            lane->limit = info->part2_3_length ? mp3_whole_bands(layout_of(tables, lane), lines) : 0;
-            memcpy(queue->scalefactors[queue->lane_count++], scalefactors[ch].values, MP3_MAX_BANDS);
-        }
-    }
-    return queue->lane_count % MP3_LANES == 0 || queue->lane_count > MP3_QUEUE_LANES - 2 * 2;
-}
-
-void mp3_repeat_energies(const mp3_energy_queue *queue, int granules, int lines, float *out) {
+void mp3_repeat_energies(const float *last, int granules, int lines, float *out) {
     for (int gr = 0; gr < granules; gr++)
-        memcpy(out + gr * lines, queue->last, (size_t)lines * sizeof(float));
+        memcpy(out + gr * lines, last, (size_t)lines * sizeof(float));
 }
 
 BS_INLINE void mp3_add_lines_body(const float *restrict lines, int count, float weight,
@@ -52,11 +22,11 @@ BS_DISPATCH(mp3_add_lines, (const float *lines, int count, float weight, float *
             (lines, count, weight, out))
 
 /* Put the first channel's energies in `out`, or add the second's. */
-static void take_channel(bool avx2, const mp3_energy_queue *queue, const mp3_tables *tables,
+static void take_channel(bool avx2, const mp3_queue *queue, const mp3_tables *tables,
                          const mp3_queued_frame *frame, int index, const float *values, bool first,
                          float *out) {
     const mp3_lane *lane = &queue->lanes[index];
-    const mp3_band_layout *layout = layout_of(tables, lane);
+    const mp3_band_layout *layout = mp3_lane_layout(tables, lane);
     bool is_short = lane->info.block_type == MP3_SHORT_BLOCK;
     bool in_place = first && !is_short && lane->limit;
     if (first && !in_place) memset(out, 0, (size_t)frame->lines * sizeof(float));
@@ -64,18 +34,18 @@ static void take_channel(bool avx2, const mp3_energy_queue *queue, const mp3_tab
 
     const float *gains = tables->energy_gains[frame->channels - 1];
     float lines[MP3_LANE_LINES];
-    mp3_requantise(avx2, gains, layout, &lane->info, queue->scalefactors[index], values, lane->limit,
-                   in_place ? out : lines);
+    mp3_requantise(avx2, gains, layout, &lane->info, queue->scalefactors[index].values, values,
+                   lane->limit, in_place ? out : lines);
     if (is_short) mp3_reorder(layout, frame->lines, lines);
     /* For the same sound, a short block's lines carry three times a long block's energy. */
     if (!in_place) mp3_add_lines(avx2, lines, frame->lines, is_short ? 1 / 3.0f : 1, out);
 }
 
-int mp3_empty_queue(bool avx2, mp3_energy_queue *queue, const mp3_tables *tables,
-                    const uint8_t *data) {
+int mp3_write_energies(bool avx2, mp3_queue *queue, const mp3_tables *tables, const uint8_t *data,
+                       float *last) {
     float values[MP3_QUEUE_LANES][MP3_LANE_LINES];
     bool overran[MP3_QUEUE_LANES];
-    for (int i = queue->lane_count; i % MP3_LANES; i++) queue->lanes[i] = (mp3_lane){.limit = 0};
+    mp3_pad_queue(queue);
     for (int i = 0; i < queue->lane_count; i += MP3_LANES)
         mp3_decode_lanes(avx2, &tables->lanes, data, queue->lanes + i, values + i, overran + i);
 
@@ -84,7 +54,7 @@ int mp3_empty_queue(bool avx2, mp3_energy_queue *queue, const mp3_tables *tables
         const mp3_queued_frame *frame = &queue->frames[f];
         int lane = frame->first_lane, count = frame->granules * frame->channels;
         if (memchr(overran + lane, true, (size_t)count)) {
-            mp3_repeat_energies(queue, frame->granules, frame->lines, frame->out);
+            mp3_repeat_energies(last, frame->granules, frame->lines, frame->out);
             damaged++;
             continue;
         }
@@ -92,7 +62,7 @@ int mp3_empty_queue(bool avx2, mp3_energy_queue *queue, const mp3_tables *tables
         for (int gr = 0; gr < frame->granules; gr++, out += frame->lines)
             for (int ch = 0; ch < frame->channels; ch++, lane++)
                 take_channel(avx2, queue, tables, frame, lane, values[lane], ch == 0, out);
-        memcpy(queue->last, out - frame->lines, (size_t)frame->lines * sizeof(float));
+        memcpy(last, out - frame->lines, (size_t)frame->lines * sizeof(float));
     }
     queue->frame_count = queue->lane_count = 0;
     return damaged;

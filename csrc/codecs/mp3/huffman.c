@@ -78,23 +78,6 @@ void mp3_init_huffman(mp3_huffman_tables *tables) {
     }
 }
 
-/* Any pair, linbits included. Returns the position after it. */
-BS_INLINE size_t decode_pair(const mp3_huffman_tables *tables, mp3_table_choice choice,
-                             const uint8_t *data, size_t position, float *out) {
-    uint64_t word = mp3_peek(data, position);
-    mp3_code code = mp3_find_code(tables, choice.book, word);
-    unsigned values[2] = {code.xy >> 4, code.xy & 15u};
-    word <<= code.length - !!values[0] - !!values[1];
-    position += code.length;
-    for (int i = 0; i < 2; i++) {
-        unsigned linbits = choice.linbits & -(unsigned)(values[i] == MP3_ESCAPE);
-        float magnitude = tables->power43[values[i] + mp3_take(&word, linbits)];
-        out[i] = magnitude * (float)(1 - 2 * (int)mp3_take(&word, values[i] != 0));
-        position += linbits;
-    }
-    return position;
-}
-
 /* False if the next pair is not one of the short ones. */
 BS_INLINE bool take_short_pair(const mp3_huffman_tables *tables, const mp3_code *fast,
                                uint64_t *word, size_t *position, float **out) {
@@ -120,18 +103,18 @@ BS_INLINE size_t decode_pairs(const mp3_huffman_tables *tables, mp3_table_choice
                     take_short_pair(tables, fast, &word, &position, &out) &&
                     take_short_pair(tables, fast, &word, &position, &out);
         if (BS_RARE(!taken)) {
-            position = decode_pair(tables, choice, data, position, out);
+            position = mp3_decode_pair(tables, choice, data, position, out);
             out += 2;
         }
     }
     return position;
 }
 
-BS_INLINE int decode_count1(const mp3_huffman_tables *tables, mp3_huffman_job *job, int table,
-                            size_t position, float *lines, int line) {
+BS_INLINE int decode_count1(const mp3_huffman_tables *tables, const mp3_huffman_job *job, int table,
+                            size_t *start, float *lines, int line) {
     enum { PER_LOAD = 5 }; /* quadruples of at most 10 bits */
     int stop = BS_MIN(job->limit, MP3_LINES - 2);
-    size_t end = job->end;
+    size_t position = *start, end = job->end;
     while (line < stop) {
         uint64_t word = mp3_peek(job->data, position);
         for (int quad = 0; quad < PER_LOAD && line < stop; quad++, line += 4) {
@@ -144,12 +127,17 @@ BS_INLINE int decode_count1(const mp3_huffman_tables *tables, mp3_huffman_job *j
             word <<= code.length;
         }
     }
-    job->position = position;
+    *start = position;
     return line;
 }
 
+int mp3_decode_count1(const mp3_huffman_tables *tables, mp3_huffman_job *job, int table, float *lines,
+                      int line) {
+    return decode_count1(tables, job, table, &job->position, lines, line);
+}
+
 BS_INLINE void mp3_decode_huffman_body(const mp3_huffman_tables *tables,
-                                       mp3_huffman_job *job, const mp3_channel_info *info,
+                                       const mp3_huffman_job *job, const mp3_channel_info *info,
                                        int rate_index, float *lines, int *count) {
     /* With this many linbits, escapes are too common for a branch on them to pay. */
     enum { MANY_LINBITS = 5 };
@@ -163,17 +151,17 @@ BS_INLINE void mp3_decode_huffman_body(const mp3_huffman_tables *tables,
             memset(lines + line, 0, (size_t)(stop - line) * sizeof(float));
         } else if (choice.linbits >= MANY_LINBITS) {
             for (; line < stop; line += 2)
-                position = decode_pair(tables, choice, job->data, position, lines + line);
+                position = mp3_decode_pair(tables, choice, job->data, position, lines + line);
         } else {
             position = decode_pairs(tables, choice, job->data, position, lines + line, lines + stop);
         }
         line = stop;
     }
     if (position > job->end) *count = -1;
-    else *count = decode_count1(tables, job, info->count1table_select, position, lines, line);
+    else *count = decode_count1(tables, job, info->count1table_select, &position, lines, line);
 }
 
 BS_DISPATCH(mp3_decode_huffman,
-            (const mp3_huffman_tables *tables, mp3_huffman_job *job,
+            (const mp3_huffman_tables *tables, const mp3_huffman_job *job,
              const mp3_channel_info *info, int rate_index, float *lines, int *count),
             (tables, job, info, rate_index, lines, count))

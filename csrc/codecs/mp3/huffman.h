@@ -43,6 +43,23 @@ BS_INLINE mp3_code mp3_find_code(const mp3_huffman_tables *tables, int book, uin
     return tables->second[start + mp3_take(&word, tables->first[book][prefix].bits)];
 }
 
+/* Any pair, linbits included. Returns the position after it. */
+BS_INLINE size_t mp3_decode_pair(const mp3_huffman_tables *tables, mp3_table_choice choice,
+                                 const uint8_t *data, size_t position, float *out) {
+    uint64_t word = mp3_peek(data, position);
+    mp3_code code = mp3_find_code(tables, choice.book, word);
+    unsigned values[2] = {code.xy >> 4, code.xy & 15u};
+    word <<= code.length - !!values[0] - !!values[1];
+    position += code.length;
+    for (int i = 0; i < 2; i++) {
+        unsigned linbits = choice.linbits & -(unsigned)(values[i] == MP3_ESCAPE);
+        float magnitude = tables->power43[values[i] + mp3_take(&word, linbits)];
+        out[i] = magnitude * (float)(1 - 2 * (int)mp3_take(&word, values[i] != 0));
+        position += linbits;
+    }
+    return position;
+}
+
 /* The line at which each of the three regions of big values ends. */
 BS_INLINE void mp3_region_ends(const mp3_channel_info *info, int rate_index, int ends[3]) {
     const uint16_t *edges = mp3_long_edges[rate_index];
@@ -62,9 +79,13 @@ typedef struct {
 } mp3_huffman_job;
 
 /* Fills lines[0 .. *count), where `lines` has room for MP3_LINES, and the rest count as zero.
- * `*count` is -1 if the codes run past the end. If it reaches the limit, the job's position is moved
- * past the codes that were read. */
-void mp3_decode_huffman(bool avx2, const mp3_huffman_tables *tables, mp3_huffman_job *job,
+ * `*count` is -1 if the codes run past the end. */
+void mp3_decode_huffman(bool avx2, const mp3_huffman_tables *tables, const mp3_huffman_job *job,
                         const mp3_channel_info *info, int rate_index, float *lines, int *count);
+
+/* Only the quadruples, from `line` on. Returns the line after the last. If that reaches the limit,
+ * the job's position is moved past them. */
+int mp3_decode_count1(const mp3_huffman_tables *tables, mp3_huffman_job *job, int table, float *lines,
+                      int line);
 
 #endif

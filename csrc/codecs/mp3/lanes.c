@@ -298,3 +298,111 @@ BS_DISPATCH_CALLER(mp3_decode_lanes,
             (const mp3_lane_tables *tables, const uint8_t *data, const mp3_lane *lanes,
              float (*energies)[MP3_LANE_LINES], bool *overran),
             (tables, data, lanes, energies, overran))
+
+BS_INLINE uint64_t rotate(uint64_t word, size_t bits) {
+    return word << (bits & 63) | word >> (-bits & 63);
+}
+
+/* A quadruple's signs do not fit the steps of pairs, so a lane stands still after its big values.
+ * Returns the pair up to which the lane has so many escapes that a branch on them would not pay. */
+BS_INLINE int plan_big_values(const mp3_lane_tables *tables, schedule *s, int i, int stop) {
+    enum { MANY_LINBITS = 4 };
+    const mp3_channel_info *info = &s->lanes[i].info;
+    int *ends = s->ends[i], first = 0, escaping = 0;
+    mp3_region_ends(info, s->lanes[i].rate_index, ends);
+    BS_UNROLL
+    for (int region = 0; region < 4; region++) {
+        int select = region < 3 ? info->table_select[region] : 0;
+        /* Each fills as many steps, since a count that varied would be mispredicted. */
+        fill(s->keys[i] + first, 0, BS_MIN(stop, PAIRS - first), tables->pair_keys[select],
+             tables->pair_keys[select]);
+        if (region == 3) break;
+        first = ends[region] = BS_MIN(ends[region] / 2, pairs_of(&s->lanes[i]));
+        escaping = mp3_table_select[select].linbits >= MANY_LINBITS ? first : escaping;
+    }
+    return escaping;
+}
+
+/* One lane's turn again, for codes of any length and with linbits. Returns the position after it. */
+BS_APART uint32_t redo_signed_turn(const mp3_lane_tables *tables, const uint8_t *data,
+                                   const schedule *s, int i, ptrdiff_t turn, float *lines) {
+    size_t position = s->marks[i][turn];
+    for (ptrdiff_t pair = TURN * turn; pair < BS_MIN(TURN * (turn + 1), s->ends[i][2]); pair++) {
+        uint64_t word = mp3_peek(data, position);
+        mp3_code code = *look_up(tables, s->keys[i][pair], word);
+        if (code.length >> ESCAPES_SHIFT) {
+            position = mp3_decode_pair(tables->huffman, choice_at(s, i, pair), data, position,
+                                       lines + 2 * pair);
+            continue;
+        }
+        memcpy(lines + 2 * pair, tables->huffman->pair_lines[code.xy][rotate(word, code.length) & 3],
+               2 * sizeof(float));
+        position += code.length;
+    }
+    return (uint32_t)position;
+}
+
+/* As `run_plain`. A rotation leaves a code's signs in the word's lowest bits, and an escape or a
+ * long code shows in the sum of the turn's lengths. */
+BS_INLINE void run_signed(const mp3_lane_tables *tables, const uint8_t *data, schedule *s,
+                          ptrdiff_t first, ptrdiff_t stop, float (*lines)[MP3_LANE_LINES]) {
+    const float *pair_lines = (const float *)&tables->huffman->pair_lines;
+    for (ptrdiff_t turn = first / TURN; turn < stop / TURN; turn++) {
+        size_t lengths[MP3_LANES];
+        BS_UNROLL
+        for (int i = 0; i < MP3_LANES; i++) {
+            uint64_t word = mp3_peek(data, s->marks[i][turn]);
+            lengths[i] = 0;
+            BS_UNROLL
+            for (int k = 0; k < TURN; k++) {
+                const mp3_code *code = look_up(tables, s->keys[i][TURN * turn + k], word);
+                size_t length = code->length, xy = code->xy;
+                word = rotate(word, length);
+                lengths[i] += length;
+                memcpy(lines[i] + 2 * (TURN * turn + k), pair_lines + 2 * (4 * xy + (word & 3)),
+                       2 * sizeof(float));
+            }
+            s->marks[i][turn + 1] = s->marks[i][turn] + (uint32_t)lengths[i];
+        }
+        BS_UNROLL
+        for (int i = 0; i < MP3_LANES; i++)
+            if (BS_RARE(lengths[i] >> ESCAPES_SHIFT))
+                s->marks[i][turn + 1] = redo_signed_turn(tables, data, s, i, turn, lines[i]);
+    }
+}
+
+BS_INLINE void mp3_decode_signed_lanes_body(bool avx2, const mp3_lane_tables *tables,
+                                            const uint8_t *data, mp3_lane *lanes,
+                                            float (*lines)[MP3_LANE_LINES]) {
+    schedule s;
+    int stop = 0, escaping = 0;
+    s.lanes = lanes;
+    for (int i = 0; i < MP3_LANES; i++) stop = BS_MAX(stop, whole_turns(pairs_of(&lanes[i])));
+    for (int i = 0; i < MP3_LANES; i++) {
+        int own = whole_turns(plan_big_values(tables, &s, i, stop));
+        escaping = BS_MAX(escaping, own);
+        s.marks[i][0] = lanes[i].position;
+    }
+    if (escaping) {
+        for (int i = 0; i < MP3_LANES; i++) plan_linbits(&s, i, escaping);
+        run_escaping(tables, data, &s, escaping);
+        for (int i = 0; i < MP3_LANES; i++)
+            mp3_linbits_lines(avx2, s.tails[i], s.xy[i], (const int16_t *)s.linbits[i], escaping,
+                              lines[i]);
+    }
+    run_signed(tables, data, &s, escaping, stop, lines);
+    for (int i = 0; i < MP3_LANES; i++) {
+        mp3_lane *lane = &lanes[i];
+        lane->position = s.marks[i][stop / TURN];
+        if (2 * s.ends[i][2] >= lane->limit || lane->position > lane->end) continue;
+        mp3_huffman_job job = {data, lane->position, lane->end, lane->limit};
+        int count = mp3_decode_count1(tables->huffman, &job, lane->info.count1table_select, lines[i],
+                                      2 * s.ends[i][2]);
+        lane->position = count < lane->limit ? lane->end : (uint32_t)job.position;
+    }
+}
+
+BS_DISPATCH_CALLER(mp3_decode_signed_lanes,
+                   (const mp3_lane_tables *tables, const uint8_t *data, mp3_lane *lanes,
+                    float (*lines)[MP3_LANE_LINES]),
+                   (tables, data, lanes, lines))

@@ -1,4 +1,4 @@
-/* Huffman decoding of four granules or channels side by side, straight to |value|^(8/3).
+/* Huffman decoding of four granules or channels side by side, straight to energies or lines.
  *
  * Where a code starts depends on the one before it, so one stream leaves the processor waiting.
  * Four streams keep it busy. They advance in step, a pair of lines at a time, and every step is the
@@ -38,5 +38,10 @@ typedef struct {
 /* Fills energies[i][0 .. limit) of each lane. overran[i] is set if its codes run past its end. */
 void mp3_decode_lanes(bool avx2, const mp3_lane_tables *tables, const uint8_t *data,
                       const mp3_lane *lanes, float (*energies)[MP3_LANE_LINES], bool *overran);
+
+/* The same for sign * |value|^(4/3). Each lane's position is moved past the codes that were read, or
+ * to its end if they end under its limit, or beyond its end if they run past that. */
+void mp3_decode_signed_lanes(bool avx2, const mp3_lane_tables *tables, const uint8_t *data,
+                             mp3_lane *lanes, float (*lines)[MP3_LANE_LINES]);
 
 #endif

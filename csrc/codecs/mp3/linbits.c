@@ -11,3 +11,7 @@ enum { INVERSE_CUBE_ROOT_BITS = 0x54A21D2A };
 BS_DISPATCH_VECTOR(mp3_linbits_energies,
                    (const int32_t *tails, const uint8_t *xy, int linbits, int count, float *energies),
                    (tails, xy, linbits, count, energies))
+BS_DISPATCH_VECTOR(mp3_linbits_lines,
+                   (const int32_t *tails, const uint8_t *xy, const int16_t *linbits, int count,
+                    float *lines),
+                   (tails, xy, linbits, count, lines))

@@ -1,4 +1,4 @@
-/* The energies of a region of pairs with linbits, many pairs at a time. */
+/* The energies or the lines of pairs with linbits, many pairs at a time. */
 #ifndef MP3_LINBITS_H
 #define MP3_LINBITS_H
 
@@ -11,5 +11,9 @@ enum { MP3_LINBITS_SLACK = 8 }; /* pairs past the end that may be read and writt
  * x << 4 | y from its code. Writes |value|^(8/3) of both, within 0.002%. */
 void mp3_linbits_energies(bool avx2, const int32_t *tails, const uint8_t *xy, int linbits, int count,
                           float *energies);
+
+/* The same for sign * |value|^(4/3), within 0.004%. Each pair has its own number of linbits. */
+void mp3_linbits_lines(bool avx2, const int32_t *tails, const uint8_t *xy, const int16_t *linbits,
+                       int count, float *lines);
 
 #endif

@@ -1,14 +1,18 @@
 /* See linbits.h. */
 
-/* The cube times the reciprocal cube root, which two of Newton's steps find. A table would need a
- * load for each lane. */
-BS_VECTOR vf BS_V(power83)(vi values) {
-    vf x = vf_from_vi(values), third = vf_mul(x, vf_set(1 / 3.0f));
+/* By two of Newton's steps. A table of powers would need a load for each lane. */
+BS_VECTOR vf BS_V(inverse_cube_root)(vf x) {
+    vf third = vf_mul(x, vf_set(1 / 3.0f));
     vi guess = vi_truncate(vf_mul(vf_from_vi(vi_from_bits(x)), vf_set(1 / 3.0f)));
     vf root = vf_from_bits(vi_sub(vi_set(INVERSE_CUBE_ROOT_BITS), guess));
     for (int step = 0; step < 2; step++)
         root = vf_mul(root, vf_sub_product(vf_set(4 / 3.0f), vf_mul(third, root), vf_mul(root, root)));
-    return vf_mul(vf_mul(x, x), vf_mul(x, root));
+    return root;
+}
+
+BS_VECTOR vf BS_V(power83)(vi values) {
+    vf x = vf_from_vi(values);
+    return vf_mul(vf_mul(x, x), vf_mul(x, BS_V(inverse_cube_root)(x)));
 }
 
 /* All ones where a value is over `bound`. */
@@ -32,5 +36,38 @@ BS_VECTOR void BS_V(mp3_linbits_energies)(const int32_t *tails, const uint8_t *x
         vf second = BS_V(power83)(vi_add(y, vi_and(y_escapes, vi_and(y_bits, mask))));
         vf_store(energies + 2 * i, vf_zip_low(first, second));
         vf_store(energies + 2 * i + VF_LANES, vf_zip_high(first, second));
+    }
+}
+
+BS_VECTOR vf BS_V(power_of_two)(vi exponent) {
+    return vf_from_bits(vi_shift_left(vi_add(exponent, vi_set(127)), 23));
+}
+
+/* A line from its code's value, and `bits` that end in its linbits, if any, and its sign. */
+BS_VECTOR vf BS_V(signed_line)(vi value, vi linbits, vi bits) {
+    vi mask = vi_sub(vi_truncate(BS_V(power_of_two)(linbits)), vi_set(1));
+    vf x = vf_from_vi(vi_add(value, vi_and(vi_shift_right(bits, 1), mask)));
+    /* Newton's steps fall a little short, which would put a line of exactly 1 a whole level lower. */
+    vf root = vf_mul(vf_mul(x, vf_set(1.00002f)), BS_V(inverse_cube_root)(x));
+    return vf_from_bits(vi_xor(vi_from_bits(vf_mul(root, root)), vi_shift_left(bits, 31)));
+}
+
+BS_VECTOR void BS_V(mp3_linbits_lines)(const int32_t *tails, const uint8_t *xy,
+                                       const int16_t *linbits, int count, float *lines) {
+    enum { MOST_BITS = 14 }; /* of a value's linbits and sign */
+    for (int i = 0; i < count; i += VF_LANES) {
+        vi both = vi_load_u8(xy + i), x = vi_shift_right(both, 4), y = vi_and(both, vi_set(15));
+        vi width = vi_load_s16(linbits + i), tail = vi_load(tails + i);
+        vi x_width = vi_and(width, BS_V(is_over)(x, MP3_ESCAPE - 1));
+        vi y_width = vi_and(width, BS_V(is_over)(y, MP3_ESCAPE - 1));
+        /* SSE2 cannot shift each lane by its own amount, but so few bits are exact as floats. */
+        vi shift = vi_sub(y_width, BS_V(is_over)(y, 0));
+        vi mask = vi_truncate(vf_mul(BS_V(power_of_two)(shift), vf_set((1 << MOST_BITS) - 1)));
+        vf x_bits =
+            vf_mul(vf_from_vi(vi_and(tail, mask)), BS_V(power_of_two)(vi_sub(vi_set(0), shift)));
+        vf first = BS_V(signed_line)(x, x_width, vi_truncate(x_bits));
+        vf second = BS_V(signed_line)(y, y_width, tail);
+        vf_store(lines + 2 * i, vf_zip_low(first, second));
+        vf_store(lines + 2 * i + VF_LANES, vf_zip_high(first, second));
     }
 }

@@ -34,9 +34,13 @@ void mp3_prepare_low_bands(mp3_reader *reader, const mp3_waveforms *waveforms,
 }
 
 static void empty_queue(mp3_reader *reader) {
-    if (reader->queue.frame_count)
-        reader->damaged_frames += mp3_empty_queue(reader->decoder.avx2, &reader->queue,
-                                                  reader->decoder.tables, reader->reservoir.bytes);
+    const uint8_t *data = reader->reservoir.bytes;
+    bool avx2 = reader->decoder.avx2;
+    if (!reader->queue.frame_count) return;
+    reader->damaged_frames += reader->depth == MP3_LOW_BANDS
+                                  ? mp3_write_low_bands(avx2, &reader->low, &reader->queue, data)
+                                  : mp3_write_energies(avx2, &reader->queue, reader->decoder.tables,
+                                                       data, reader->last_energies);
 }
 
 /* Read a Layer III frame as deep as was asked. */
@@ -91,24 +95,31 @@ static size_t write_side_rows(mp3_reader *reader, const frame *f, uint8_t *out) 
     return granules * BS_SIDE_ROW;
 }
 
-static size_t write_energies(mp3_reader *reader, const frame *f, float *out) {
+/* Returns true if the queue is then due to be emptied. */
+static bool queue_frame(mp3_reader *reader, const frame *f, int channels, int lines, float *out) {
     const uint8_t *data = reader->reservoir.bytes;
+    return mp3_queue_frame(&reader->queue, reader->decoder.tables, f->header, &f->side, data,
+                           (size_t)(f->main_data - data), channels, lines, out);
+}
+
+static size_t write_energies(mp3_reader *reader, const frame *f, float *out) {
     int granules = 2 - f->header->lsf, lines = mp3_lines_under(reader->top_hertz, f->header);
-    if (!f->intact) {
+    /* So many lines stay in the cache only if they are used as soon as the lanes are full. */
+    if (!f->intact || queue_frame(reader, f, f->header->channels, lines, out) ||
+        reader->queue.lane_count % MP3_LANES == 0)
         empty_queue(reader);
-        mp3_repeat_energies(&reader->queue, granules, lines, out);
-    } else if (mp3_queue_frame(&reader->queue, reader->decoder.tables, f->header, &f->side, data,
-                               (size_t)(f->main_data - data), lines, out)) {
-        empty_queue(reader);
-    }
+    if (!f->intact) mp3_repeat_energies(reader->last_energies, granules, lines, out);
     return (size_t)(granules * lines) * sizeof(float);
 }
 
 static size_t write_low_bands(mp3_reader *reader, const frame *f, float *out) {
-    reader->damaged_frames += !mp3_write_low_bands(reader->decoder.avx2, &reader->low, f->header,
-                                                   &f->side, f->intact ? f->main_data : NULL, out);
-    int floats = reader->low.lines + BS_ENVELOPE_BANDS + MP3_SIGNAL_SAMPLES;
-    return (size_t)((2 - f->header->lsf) * floats) * sizeof(float);
+    mp3_low_reader *low = &reader->low;
+    int granules = 2 - f->header->lsf, floats = mp3_plan_low_bands(low, f->header);
+    if (!f->intact ||
+        queue_frame(reader, f, mp3_low_channels(low, f->header, &f->side), low->lines, out))
+        empty_queue(reader);
+    if (!f->intact) mp3_repeat_low_bands(reader->decoder.avx2, low, granules, out);
+    return (size_t)(granules * floats) * sizeof(float);
 }
 
 /* `bytes` is NULL, and `length` 0, for a lost frame. */

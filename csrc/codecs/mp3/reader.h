@@ -41,7 +41,8 @@ typedef struct {
     uint8_t last_side_row[BS_SIDE_ROW]; /* repeated through damage, so that it is no onset */
     mp3_reservoir reservoir;
     mp3_decoder decoder;
-    mp3_energy_queue queue; /* empty between reads */
+    mp3_queue queue;                /* empty between reads */
+    float last_energies[MP3_LINES]; /* repeated through damage */
     mp3_low_reader low;
 } mp3_reader;
 

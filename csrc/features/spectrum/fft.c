@@ -44,3 +44,7 @@ bool bs_plan_fft(bs_fft *fft, int size) {
 BS_DISPATCH_VECTOR(bs_power_spectrum,
                    (const bs_fft *fft, const float *left, const float *right, float *power),
                    (fft, left, right, power))
+BS_DISPATCH_VECTOR(bs_power_spectra,
+                   (const bs_fft *fft, const float *first, const float *second,
+                    float (*powers)[BS_MAX_FFT]),
+                   (fft, first, second, powers))

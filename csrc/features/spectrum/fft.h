@@ -30,4 +30,8 @@ bool bs_plan_fft(bs_fft *fft, int size);
 void bs_power_spectrum(bool avx2, const bs_fft *fft, const float *left, const float *right,
                        float *power);
 
+/* The same for two signals apart, each as if the other were silent. */
+void bs_power_spectra(bool avx2, const bs_fft *fft, const float *first, const float *second,
+                      float (*powers)[BS_MAX_FFT]);
+
 #endif

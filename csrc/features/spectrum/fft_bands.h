@@ -17,6 +17,9 @@ typedef struct {
 /* For the onset bands or the semitones. False if the FFT cannot have that size. */
 bool bs_plan_fft_bands(bs_fft_bands *plan, bool semitones, double rate, int size);
 
+/* BS_ONSET_BANDS energies, from a power spectrum of fft.h. */
+void bs_add_up_bands(bool avx2, const bs_fft_bands *plan, const float *power, float *energies);
+
 /* BS_ONSET_BANDS energies, from plan->fft.size samples of each channel. */
 void bs_fft_band_energies(bool avx2, const bs_fft_bands *plan, const float *left,
                           const float *right, float *energies);

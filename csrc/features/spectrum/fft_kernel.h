@@ -63,6 +63,17 @@ BS_VECTOR void BS_V(radix4_pass)(const bs_fft *fft, ptrdiff_t span, vc *restrict
     }
 }
 
+BS_VECTOR void BS_V(radix2_pass)(const bs_fft *fft, ptrdiff_t span, vc *restrict work) {
+    ptrdiff_t rows = fft->rows, step = rows / (2 * span);
+    for (ptrdiff_t first = 0; first < rows; first += 2 * span)
+        for (ptrdiff_t k = 0; k < span; k++) {
+            vc *row = work + first + k, even = row[0];
+            vc odd = vc_mul(row[span], vc_set(fft->roots[k * step]));
+            row[0] = vc_add(even, odd);
+            row[span] = vc_sub(even, odd);
+        }
+}
+
 /* The same for the radices of rarer sample rates, straight from the definition. */
 BS_VECTOR void BS_V(other_pass)(const bs_fft *fft, int radix, int span, vc *restrict work) {
     int rows = fft->rows, step = rows / (radix * span);
@@ -103,12 +114,15 @@ BS_VECTOR void BS_V(take_columns)(const bs_fft *fft, const vc *work, int row, in
     }
 }
 
-BS_VECTOR void BS_V(store_power)(float *to, vc x) {
-    vf_store(to, vf_add_product(vf_mul(x.re, x.re), x.im, x.im));
+/* The bins' power; or their real parts, if there is room for the imaginary ones. */
+BS_VECTOR void BS_V(store_bins)(float *to, float *imaginary, ptrdiff_t at, vc x) {
+    vf_store(to + at, imaginary ? x.re : vf_add_product(vf_mul(x.re, x.re), x.im, x.im));
+    if (imaginary) vf_store(imaginary + at, x.im);
 }
 
 /* Transform the rows. Output k of row r is bin r + k * rows. */
-BS_VECTOR void BS_V(last_pass)(const bs_fft *fft, const vc *work, float *restrict power) {
+BS_VECTOR void BS_V(last_pass)(const bs_fft *fft, const vc *work, float *restrict to,
+                               float *restrict imaginary) {
     ptrdiff_t rows = fft->rows;
     for (int row = 0; row < rows; row += VF_LANES) {
         vc x[8];
@@ -121,14 +135,14 @@ BS_VECTOR void BS_V(last_pass)(const bs_fft *fft, const vc *work, float *restric
         for (int k = 0; k < 4; k++) {
             vc low, high;
             BS_V(join_halves)(k, even[k], odd[k], &low, &high);
-            BS_V(store_power)(power + row + k * rows, low);
-            BS_V(store_power)(power + row + (k + 4) * rows, high);
+            BS_V(store_bins)(to, imaginary, row + k * rows, low);
+            BS_V(store_bins)(to, imaginary, row + (k + 4) * rows, high);
         }
     }
 }
 
-BS_VECTOR void BS_V(bs_power_spectrum)(const bs_fft *fft, const float *left, const float *right,
-                                       float *power) {
+BS_VECTOR void BS_V(transform)(const bs_fft *fft, const float *left, const float *right, float *to,
+                               float *imaginary) {
     vc work[BS_MAX_FFT / VF_LANES];
     for (int column = 0; column < BS_FFT_COLUMNS; column += VF_LANES) {
         vc *own = work + column / VF_LANES * fft->rows;
@@ -136,18 +150,45 @@ BS_VECTOR void BS_V(bs_power_spectrum)(const bs_fft *fft, const float *left, con
         for (int pass = 0, span = 8; pass < fft->passes; span *= fft->radix[pass++]) {
             int radix = fft->radix[pass];
             if (radix == 4) BS_V(radix4_pass)(fft, span, own);
-            else if (radix == 2) BS_V(other_pass)(fft, 2, span, own);
+            else if (radix == 2) BS_V(radix2_pass)(fft, span, own);
             else if (radix == 3) BS_V(other_pass)(fft, 3, span, own);
             else BS_V(other_pass)(fft, 5, span, own);
         }
     }
-    BS_V(last_pass)(fft, work, power);
+    BS_V(last_pass)(fft, work, to, imaginary);
+}
 
-    /* Of left + i * right, bins k and -k together hold both channels' energy at k. */
+/* The bins from -k downwards. `bins` has a copy of its first after its last. */
+BS_VECTOR vf BS_V(mirrored)(const float *bins, int size, int k) {
+    return vf_reverse(vf_load(bins + size - k - (VF_LANES - 1)));
+}
+
+BS_VECTOR void BS_V(bs_power_spectrum)(const bs_fft *fft, const float *left, const float *right,
+                                       float *power) {
     int size = fft->size;
+    BS_V(transform)(fft, left, right, power, NULL);
+    /* Of left + i * right, bins k and -k together hold both channels' energy at k. */
     power[size] = power[0];
+    for (int k = 0; k < size / 2; k += VF_LANES)
+        vf_store(power + k, vf_add(vf_load(power + k), BS_V(mirrored)(power, size, k)));
+}
+
+BS_VECTOR vf BS_V(half_power)(vf re, vf im) {
+    return vf_mul(vf_add_product(vf_mul(re, re), im, im), vf_set(0.5f));
+}
+
+BS_VECTOR void BS_V(bs_power_spectra)(const bs_fft *fft, const float *first, const float *second,
+                                      float (*powers)[BS_MAX_FFT]) {
+    _Alignas(32) float re[BS_MAX_FFT + VF_MAX_LANES], im[BS_MAX_FFT + VF_MAX_LANES];
+    int size = fft->size;
+    BS_V(transform)(fft, first, second, re, im);
+    re[size] = re[0];
+    im[size] = im[0];
+    /* Bin k plus the conjugate of bin -k is the first signal's, and their difference the second's. */
     for (int k = 0; k < size / 2; k += VF_LANES) {
-        vf mirrored = vf_reverse(vf_load(power + size - k - (VF_LANES - 1)));
-        vf_store(power + k, vf_add(vf_load(power + k), mirrored));
+        vc own = {vf_load(re + k), vf_load(im + k)};
+        vc other = {BS_V(mirrored)(re, size, k), BS_V(mirrored)(im, size, k)};
+        vf_store(powers[0] + k, BS_V(half_power)(vf_add(own.re, other.re), vf_sub(own.im, other.im)));
+        vf_store(powers[1] + k, BS_V(half_power)(vf_sub(own.re, other.re), vf_add(own.im, other.im)));
     }
 }

@@ -12,9 +12,11 @@
 #include "codecs/mp3/scalefactors.h"
 
 enum { MP3_ENVELOPE_CLUES = 32, MP3_ENVELOPE_UNITS = 32, MP3_LOW_PARTS = 3 };
+enum { MP3_ENVELOPE_JOBS = 16 }; /* at a time */
 
 typedef struct {
-    float hidden[MP3_ENVELOPE_CLUES][MP3_ENVELOPE_UNITS]; /* one clue is always 1, for the biases */
+    /* The first clue is always 1, so its weights are the biases. */
+    _Alignas(32) float hidden[MP3_ENVELOPE_CLUES][MP3_ENVELOPE_UNITS];
     float out[MP3_ENVELOPE_UNITS][BS_ENVELOPE_BANDS];
 } mp3_envelope_model;
 
@@ -32,16 +34,23 @@ typedef struct {
 void mp3_plan_envelope(mp3_envelope_plan *plan, const mp3_band_layout layouts[3], int rate_index,
                        int low_lines);
 
-/* What is known of a channel once its low lines are decoded. */
+/* A channel whose envelope is yet to be estimated. The numbers wait here for a while, because a
+ * vector cannot be loaded at once from values that have just been stored one by one. */
 typedef struct {
     const mp3_channel_info *info;
-    const uint8_t *scalefactors;
-    int bits_left;
-    float energies[MP3_LOW_PARTS]; /* of the lower half of the low lines, and of the two quarters above */
-} mp3_envelope_clues;
+    float plain[BS_ENVELOPE_BANDS], amounts[BS_ENVELOPE_BANDS]; /* amounts count by their logarithms */
+    uint8_t scalefactors[3][BS_ENVELOPE_BANDS];                 /* by window, at the centres */
+    float weight, *envelope; /* the estimate, times the weight, is added to the envelope */
+} mp3_envelope_job;
 
-/* Add the channel's mean energy of a line in each band, times `weight`, to `envelope`. */
-void mp3_add_envelope(bool avx2, const mp3_envelope_model *model, const mp3_envelope_plan *plan,
-                      const mp3_envelope_clues *clues, float weight, float *envelope);
+/* Fill in a job but for its weight and envelope. `energies` are those of the lower half of the low
+ * lines, and of the two quarters above it. */
+void mp3_note_clues(const mp3_envelope_plan *plan, const mp3_channel_info *info,
+                    const uint8_t *scalefactors, int bits_left, const float energies[MP3_LOW_PARTS],
+                    mp3_envelope_job *job);
+
+/* Each estimate is of the mean energy of a line in each band. */
+void mp3_add_envelopes(bool avx2, const mp3_envelope_model *model, const mp3_envelope_plan *plan,
+                       const mp3_envelope_job *jobs, int count);
 
 #endif

@@ -6,7 +6,7 @@
 #ifndef MP3_LOW_GRANULES_H
 #define MP3_LOW_GRANULES_H
 
-#include "codecs/mp3/main_data.h"
+#include "codecs/mp3/queue.h"
 #include "envelope.h"
 #include "signal.h"
 
@@ -16,22 +16,26 @@ typedef struct {
     const mp3_waveforms *waveforms;
     const mp3_envelope_model *model;
     int lines; /* of a record; 0 until there is a plan */
-    int limits[3]; /* by layout: the lines that are decoded for them */
     mp3_envelope_plan plan;
     float side_lead; /* in dB; while it is positive, the side channel is read */
     bs_channel_choice choice;
-    float signal[MP3_WAVEFORM_SAMPLES]; /* what earlier granules add to the coming samples */
+    mp3_signal signal;
     /* The latest granule, which is repeated through damage. */
-    float last_record[MP3_LINES + BS_ENVELOPE_BANDS], last_lines[MP3_SIGNAL_SAMPLES];
+    float last_record[MP3_LINES + BS_ENVELOPE_BANDS], last_lines[MP3_SIGNAL_SAMPLES], last_gain;
     int last_type;
 } mp3_low_reader;
 
-/* The lines of a record at a sample rate. */
-int mp3_low_lines(int rate_index);
+/* Get ready for frames with this header. Returns the floats in a granule's record. Frames at another
+ * sample rate must have left the queue. */
+int mp3_plan_low_bands(mp3_low_reader *reader, const mp3_header *header);
 
-/* Write the records of a frame whose main data is at `data`, or NULL if it is lost. Returns false
- * if the data contradicts the side information. */
-bool mp3_write_low_bands(bool avx2, mp3_low_reader *reader, const mp3_header *header,
-                         const mp3_side_info *side, const uint8_t *data, float *out);
+/* How many of the next frame's channels need to be read. */
+int mp3_low_channels(mp3_low_reader *reader, const mp3_header *header, const mp3_side_info *side);
+
+/* Write the records of the queued frames, as `mp3_write_energies` does. */
+int mp3_write_low_bands(bool avx2, mp3_low_reader *reader, mp3_queue *queue, const uint8_t *data);
+
+/* For granules that cannot be read. The queue is empty. */
+void mp3_repeat_low_bands(bool avx2, mp3_low_reader *reader, int granules, float *out);
 
 #endif

@@ -67,5 +67,6 @@ void mp3_init_waveforms(mp3_waveforms *waveforms) {
 #include "simd/each_target.h"
 
 BS_DISPATCH_VECTOR(mp3_add_waveforms,
-                   (const mp3_waveforms *waveforms, int block_type, const float *lines, float *signal),
-                   (waveforms, block_type, lines, signal))
+                   (const mp3_waveforms *waveforms, int block_type, const float *lines, float gain,
+                    int skipped, mp3_signal signal),
+                   (waveforms, block_type, lines, gain, skipped, signal))

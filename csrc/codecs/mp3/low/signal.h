@@ -28,8 +28,12 @@ static inline int mp3_low_block_type(const mp3_channel_info *info) {
     return info->mixed_block_flag ? MP3_NORMAL_BLOCK : info->block_type;
 }
 
-/* Add the waveforms of MP3_SIGNAL_SAMPLES lines to the MP3_WAVEFORM_SAMPLES of `signal`. */
+/* The samples that granules so far have added to, from the latest one's first on, and then zeros. */
+typedef float mp3_signal[MP3_WAVEFORM_SAMPLES + MP3_SIGNAL_SAMPLES];
+
+/* Move the signal on by `skipped` samples, which is 0 or MP3_SIGNAL_SAMPLES. Then add the waveforms
+ * of MP3_SIGNAL_SAMPLES lines, times `gain`. */
 void mp3_add_waveforms(bool avx2, const mp3_waveforms *waveforms, int block_type, const float *lines,
-                       float *signal);
+                       float gain, int skipped, mp3_signal signal);
 
 #endif
