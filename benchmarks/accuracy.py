@@ -14,7 +14,8 @@ import numpy as np
 
 import beatscale
 from beatscale.detectors import DETECTORS
-from training.calibrate import RIGHT, reliability
+from training.confidence import reliability
+from training.evaluate import RIGHT
 from training.data.sources import read_beats
 from training.scoring import MEASURES
 

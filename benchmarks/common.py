@@ -49,16 +49,26 @@ def cached(name: str, make: Callable[[Path], object]) -> Path:
     return path
 
 
-def _encode(clip: Path, mp3: Path) -> None:
+def _encode(clip: Path, kbits: int, mp3: Path) -> None:
     wav = subprocess.run(["ffmpeg", "-i", clip, "-f", "wav", "-"], capture_output=True, check=True)
     mp3.with_suffix(".wav").write_bytes(wav.stdout)
-    command = ["lame", "--quiet", "--resample", "44.1", "-b", "128", mp3.with_suffix(".wav"), mp3]
+    command = [
+        "lame",
+        "--quiet",
+        "--resample",
+        "44.1",
+        "-b",
+        str(kbits),
+        mp3.with_suffix(".wav"),
+        mp3,
+    ]
     subprocess.run(command, check=True)  # type: ignore[arg-type]
 
 
-def encoded(clip: Path) -> Path:
+def encoded(clip: Path, kbits: int = 128) -> Path:
     """The clip as the MP3 that is scored."""
-    return cached(f"{clip.parent.name}/{clip.stem}.mp3", functools.partial(_encode, clip))
+    name = f"{clip.parent.name}-{kbits}/{clip.stem}.mp3"
+    return cached(name, functools.partial(_encode, clip, kbits))
 
 
 def converted(source: Path, name: str, options: str) -> Path:
@@ -87,6 +97,11 @@ def test_clips(corpus: Path) -> list[Path]:
 def songs(corpus: Path) -> list[Path]:
     """Development data: they guided the design, so their scores are no test of it."""
     return sorted((corpus / "songs").glob("*.mp3"))
+
+
+def productions(corpus: Path) -> list[Path]:
+    """Whole stereo pieces, which validate."""
+    return sorted((corpus / "validation" / "productions").glob("*.opus"))
 
 
 def mpg123_seconds(path: Path) -> float:

@@ -12,6 +12,8 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+import numpy as np
+
 import beatscale
 from beatscale.core import cpu
 from beatscale.detectors import DETECTORS
@@ -55,15 +57,23 @@ def _round(song: Path, turn: int) -> list[float]:
     return [peer, *(own[name] for name in CALLS)]
 
 
-def _against_mpg123(songs: list[Path]) -> None:
+def _totals(files: list[Path], rounds: int) -> list[float]:
+    """Of mpg123 and each call: the sum over the files of the median time."""
+    _round(files[0], 0)  # loads the models
+    times = [[_round(file, i + turn) for turn in range(rounds)] for i, file in enumerate(files)]
+    return list(np.median(times, axis=1).sum(axis=0))
+
+
+def _against_mpg123(songs: list[Path], productions: list[Path], rounds: int) -> None:
     rows = []
-    for kbits, files in ((128, songs), (320, [common.at_320(song) for song in songs])):
-        for song in files:
-            rounds = [_round(song, turn) for turn in range(ROUNDS + 1)]
-            peer, *own = (median(column) for column in zip(*rounds[1:], strict=True))
-            cells = [f"{ratio(t, peer)} ({1000 * t:.1f} ms)" for t in own]
-            rows.append([song.stem, kbits, f"{1000 * peer:.0f} ms", *cells])
-    table("Time against mpg123", ["", "kbit/s", "mpg123", *CALLS], rows)
+    at_128, at_320 = ([common.encoded(p, kbits) for p in productions] for kbits in (128, 320))
+    for kbits, files in ((128, songs + at_128), (320, [*map(common.at_320, songs), *at_320])):
+        peer, *own = _totals(files, rounds)
+        handed = sum(beatscale.detect(file).detector == "pbd" for file in files)
+        cells = [f"{ratio(t, peer)} ({1000 * t / len(files):.1f} ms)" for t in own]
+        rows.append([kbits, f"{1000 * peer / len(files):.0f} ms", *cells, handed])
+    header = ["kbit/s", "mpg123", *CALLS, "songs handed over"]
+    table(f"Time against mpg123, and for a song, over {len(files)} songs", header, rows)
 
 
 def _kernels(songs: list[Path]) -> None:
@@ -189,11 +199,14 @@ def main() -> None:
     parts = ["ratios", "kernels", "stages", "start", "threads", "mixes", "junk", "peers"]
     parser = common.parser(__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--rounds", type=int, default=3, help="for each song of the ratios")
     arguments = parser.parse_args()
     songs = common.songs(arguments.corpus)
     longest = max(songs, key=lambda song: song.stat().st_size)
     jobs = {
-        "ratios": lambda: _against_mpg123(songs),
+        "ratios": lambda: _against_mpg123(
+            songs, common.productions(arguments.corpus), arguments.rounds
+        ),
         "kernels": lambda: _kernels(songs),
         "stages": lambda: _stages(longest),
         "start": lambda: _start_up(longest),

@@ -23,12 +23,16 @@ from .common import seconds
 # The depth that each stage of the reader completes.
 READER = {
     SIDE: {"side information": fields.SIDE_INFO},
-    LINES: {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.ENERGIES},
+    LINES: {
+        "side information": fields.SIDE_INFO,
+        "low lines, envelope, low signal": fields.LOW_BANDS,
+    },
     SPECTRUM: {"side information": fields.SIDE_INFO, "Huffman, requantisation": fields.MDCT},
 }
 STAGES = [
-    "reading, sync", "side information", "Huffman, requantisation", "synthesis", "bands", "network",
-    "inducer", "level, bars, result", "other Python",
+    "reading, sync", "side information", "low lines, envelope, low signal",
+    "Huffman, requantisation", "synthesis", "bands", "beat network", "inducer",
+    "level, bars, result", "other Python",
 ]  # fmt: skip
 
 
@@ -55,12 +59,12 @@ def breakdown(song: Path, detector: str, repeats: int) -> dict[str, float]:
 
         features, fit = read_rows(), model.settings
         strength = learned.find_strength(features, model)
-        jobs["network"] = lambda: learned.find_strength(features, model)
+        jobs["beat network"] = lambda: learned.find_strength(features, model)
         jobs["inducer"] = lambda: find_beats(strength, features.duration, options, fit)
         jobs["level, bars, result"] = lambda: learned.describe(
             features,
             model,
-            read_music(strength, features.duration, options, fit, model.judge),
+            read_music(strength, features.duration, options, fit, model.bar_network),
             options,
         )
         jobs["whole"] = lambda: beatscale.detect(song, detector=detector)

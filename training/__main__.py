@@ -1,7 +1,7 @@
 """Prepare data, train named runs, score and compare them, and install one in the package.
 
-A run is named by its folder in WORK/runs. `installed-tbd`, `installed-tbd-live` and so on name the
-package's own models. Only `install` writes into the package.
+A run is named by its folder in WORK/runs. `installed-tbd`, `installed-tbd-bars` and so on name the
+package's own networks. Only `install` writes into the package.
 """
 
 from __future__ import annotations
@@ -14,7 +14,9 @@ from beatscale.detectors import DETECTORS
 
 from . import evaluate, recipe, sets
 from .compare import comparison
+from .confidence import reliability_table
 from .install import install
+from .join import join
 from .models import SHAPES
 from .run import INSTALLED, Run, find
 
@@ -43,6 +45,11 @@ def _train(arguments: argparse.Namespace) -> None:
     train(arguments.work, run, arguments.threads, arguments.device)
 
 
+def _join(arguments: argparse.Namespace) -> None:
+    """Make a run whose network gives the mean of several runs' outputs."""
+    join(arguments.work, arguments.name, arguments.members, arguments.base, arguments.blend)
+
+
 def _calibrate(arguments: argparse.Namespace) -> None:
     """Fit the settings that follow a run's network."""
     from .calibrate import fit_detector
@@ -58,8 +65,11 @@ def _recipe(arguments: argparse.Namespace) -> None:
     """Train and calibrate all the runs that make the package's models."""
     from .train import train
 
-    for run in recipe.RUNS:
-        train(arguments.work, run, arguments.threads, arguments.device)
+    for step in recipe.STEPS:
+        if isinstance(step, Run):
+            train(arguments.work, step, arguments.threads, arguments.device)
+        else:
+            join(arguments.work, *step)
     for name in recipe.SHIPPED:
         _calibrate(argparse.Namespace(work=arguments.work, name=name))
 
@@ -70,7 +80,15 @@ def _table(arguments: argparse.Namespace, name: str) -> evaluate.Table:
 
 def _score(arguments: argparse.Namespace) -> None:
     """Score a run on the validation sets."""
-    print(evaluate.summary(_table(arguments, arguments.name)))
+    table = _table(arguments, arguments.name)
+    print(evaluate.summary(table))
+    real = [row for name in evaluate.RECORDED for row in table.get(name, ()) if "confidence" in row]
+    if real:
+        print(
+            "\nOn the recordings, mean confidence / share right (files):",
+            reliability_table(real),
+            sep="\n\n",
+        )
 
 
 def _compare(arguments: argparse.Namespace) -> None:
@@ -86,7 +104,7 @@ def _install(arguments: argparse.Namespace) -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
     subparsers, commands = parser.add_subparsers(required=True, metavar="COMMAND"), {}
-    for job in (_prepare, _train, _calibrate, _score, _compare, _install, _recipe):
+    for job in (_prepare, _train, _join, _calibrate, _score, _compare, _install, _recipe):
         name = job.__name__.strip("_")
         commands[name] = subparsers.add_parser(name, help=job.__doc__, description=job.__doc__)
         commands[name].set_defaults(job=job)
@@ -98,7 +116,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--sets", nargs="+", default=sets.names(), choices=sets.names(), metavar="SET")
     add("--pin", action="store_true", help="write the material's checksums into the manifests")
     add("--threads", type=int, help="default: one for each core")
-    for name in ("train", "calibrate", "score"):
+    for name in ("train", "join", "calibrate", "score"):
         commands[name].add_argument("name", help="of the run")
     add, defaults = commands["train"].add_argument, Run._field_defaults
     add("--detector", required=True, choices=DETECTORS)
@@ -109,10 +127,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--teacher", metavar="RUN", help="a run of pbd, which labels what has no labels")
     for name in ("seed", "rate", "dropout"):
         add(f"--{name}", type=type(defaults[name]), default=defaults[name], help="%(default)s")
-    add("--for-bars", action="store_true", help="weigh the downbeats more")
+    add("--for-bars", action="store_true", help="a beat network weighs the downbeats more")
+    add("--bfloat16", action="store_true", help="train in half precision")
     for name in ("train", "recipe"):
         commands[name].add_argument("--threads", type=int, default=1, help="default: 1")
         commands[name].add_argument("--device", default="cpu", help="as torch names it")
+    for name in ("train", "join"):
+        commands[name].add_argument("--base", metavar="RUN", help="gives the rest of the model")
+    commands["join"].add_argument("--blend", action="store_true", help="take the mean weights")
+    commands["join"].add_argument("members", nargs="+", metavar="member", help="a run")
     for name in ("before", "after"):
         commands["compare"].add_argument(name, help="a run")
     for name in ("score", "compare"):

@@ -97,7 +97,7 @@ def calibrate_live(work: Path, saved: Saved) -> None:
     """Fit a run's filter. A network that hears decoded audio hears the examples in rooms too."""
     program, heard = read_program(saved.weights), []
     for name in ("validation", "validation_beatless"):
-        examples = dataset.load(work, name, saved.detector)
+        examples = dataset.load(work, name, saved.stem)
         rooms = in_rooms(work, name, examples) if program.graph.kind == SPECTRUM.name else []
         heard.append(hear(examples + rooms, program))
     fit = tune(*heard)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import math
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +20,18 @@ from beatscale.features.rows import Features, silence_level
 from .cache import code, digest, kept
 from .data import sources
 from .example import Example
+from .run import LIVE
 
 
-def feature_code(detector: str) -> str:
-    """The digest of all the code between a file and the detector's rows."""
-    return code(open_audio.__module__, DETECTORS[detector].rows.__module__)
+def _rows(stem: str) -> Callable[..., Features]:
+    """`stem` is a detector's name, with LIVE after it for the rows of its live network."""
+    detector = DETECTORS[stem.removesuffix(LIVE)]
+    return detector.live_rows if stem.endswith(LIVE) else detector.rows
+
+
+def feature_code(stem: str) -> str:
+    """The digest of all the code between a file and the rows."""
+    return code(open_audio.__module__, _rows(stem).__module__)
 
 
 def read_features(path: Path, detector: str) -> Features:
@@ -32,21 +40,19 @@ def read_features(path: Path, detector: str) -> Features:
     return features
 
 
-def _if_readable(path: Path, detector: str) -> Features | None:
+def _if_readable(path: Path, stem: str) -> Features | None:
+    reads = DETECTORS[stem.removesuffix(LIVE)].reads
     with open_audio(path) as audio:
-        readable = DETECTORS[detector].reads.is_in(audio)
-    return read_features(path, detector) if readable else None
+        return _rows(stem)(reads.open(audio, stem), 0.0, math.inf) if reads.is_in(audio) else None
 
 
-def _all_features(work: Path, name: str, detector: str, paths: list[Path]) -> list[Any]:
-    inputs = digest(feature_code(detector), *paths)
-    return kept(
-        work, f"{name}-{detector}", inputs, lambda: [_if_readable(p, detector) for p in paths]
-    )
+def _all_features(work: Path, name: str, stem: str, paths: list[Path]) -> list[Any]:
+    inputs, label = digest(feature_code(stem), *paths), f"{name}-{stem.removesuffix(LIVE)}"
+    return kept(work, label, inputs, lambda: [_if_readable(path, stem) for path in paths])
 
 
-def load(work: Path, name: str, detector: str) -> list[Example]:
-    """The examples of a data set that the detector can read."""
+def load(work: Path, name: str, stem: str) -> list[Example]:
+    """The examples of a data set that a detector, or its live network, can read."""
     labels = {}
     for path in sorted((work / "examples" / name).glob("*.json")):
         notes = json.loads(path.read_text())
@@ -56,7 +62,7 @@ def load(work: Path, name: str, detector: str) -> list[Example]:
             f"{work} has no examples of {name}; `python -m training prepare` makes them"
         )
     examples = []
-    for path, features in zip(labels, _all_features(work, name, detector, [*labels]), strict=True):
+    for path, features in zip(labels, _all_features(work, name, stem, [*labels]), strict=True):
         if features is None:
             continue
         notes = labels[path]
@@ -68,8 +74,8 @@ def load(work: Path, name: str, detector: str) -> list[Example]:
 
 def digest_of(examples: Iterable[Example]) -> str:
     """Of all that training sees of them."""
-    arrays = (a for e in examples for a in (e.features.rows, e.beat_frames, e.positions))
-    return digest(*(zlib.crc32(array.tobytes()) for array in arrays))
+    arrays = (a for e in examples for a in (e.features.rows, e.beat_frames, e.positions, e.found))
+    return digest(*(zlib.crc32(array.tobytes()) for array in arrays if array is not None))
 
 
 def soundtracks(work: Path) -> list[tuple[Path, str, Features]]:

@@ -11,7 +11,6 @@ import numpy as np
 
 from beatscale.core.options import Options
 from beatscale.detectors.learned import analyse
-from beatscale.detectors.model import read_model
 from beatscale.live.learned import PulseSettings
 from beatscale.network.runtime import read_program
 from beatscale.network.store import read_settings
@@ -24,11 +23,13 @@ from .run import Saved
 
 RIGHT = 0.8  # the F-measure over which beats, or downbeats, count as right
 EXACT = 0.005  # BPM by which an exact tempo may differ from the composer's
+RECORDED = ("validation", "blues_jazz", "productions")  # the sets that are no renderings
 _LEVELS = (1 / 3, 1 / 2, 2 / 3, 1, 3 / 2, 2, 3)
 # The figures of a file, by their names for people. NaN stands for one that does not apply.
 FIGURES = {
     "beat_f": "beat F", "cmlt": "CMLt", "amlt": "AMLt", "downbeat_f": "downbeat F",
-    "tempo": "right tempo", "meter": "right meter", "grid": "right grid", "exact": "exact tempo",
+    "tempo": "right tempo", "meter": "right meter",
+    "meter_on_beats": "where the beats are right", "grid": "right grid", "exact": "exact tempo",
 }  # fmt: skip
 _MIR_EVAL = tuple(FIGURES)[:4]
 
@@ -56,11 +57,15 @@ def _row(example: Example, scores: np.ndarray, **others: float) -> Row:
 
 def judge_result(example: Example, result: Result) -> Row:
     tempo, meter, bpm = result.tempo or 0.0, true_meter(example.positions), example.notes.get("bpm")
+    scores = scoring.score(example, result.beats, result.positions)
+    right_meter = np.nan if meter is None else float(result.meter == meter)
     return _row(
         example,
-        scoring.score(example, result.beats, result.positions),
+        scores,
         tempo=float(scoring.is_same_tempo(tempo, scoring.true_tempo(example))),
-        meter=np.nan if meter is None else float(result.meter == meter),
+        meter=right_meter,
+        meter_on_beats=right_meter if scores[0] > RIGHT else np.nan,
+        seconds=result.duration,
         exact=float(min(abs(tempo / r - bpm) for r in _LEVELS) <= EXACT) if bpm else np.nan,
         confidence=result.confidence,
         bar_confidence=result.bar_confidence,
@@ -69,7 +74,7 @@ def judge_result(example: Example, result: Result) -> Row:
 
 def _rows(saved: Saved, examples: list[Example]) -> list[Row]:
     if not saved.is_live:
-        model = read_model(saved.detector, str(saved.folder))
+        model = saved.model()
         return [judge_result(e, analyse(e.features, model, Options())) for e in examples]
     settings = PulseSettings(**read_settings(saved.stem, str(saved.folder)))
     heard = causal_tuning.hear(examples, read_program(saved.weights))
@@ -81,7 +86,7 @@ def score(work: Path, saved: Saved, names: Iterable[str]) -> Table:
     """A row for each example. They are kept until the model, the data or the code changes."""
 
     def rows(name: str) -> list[Row]:
-        examples = dataset.load(work, name, saved.detector)
+        examples = dataset.load(work, name, saved.stem)
         inputs = digest(code(__name__), *saved.files(), dataset.digest_of(examples))
         return kept(work, f"scores-{name}", inputs, lambda: _rows(saved, examples))
 

@@ -20,6 +20,7 @@ class Example:
     beats: np.ndarray
     positions: np.ndarray
     notes: dict[str, Any]  # where it came from and how it was encoded
+    found: np.ndarray | None = None  # the inducer's beats, where a bar network is to learn on them
 
     @property
     def beat_frames(self) -> np.ndarray:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import functools
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import torch
+from torch import Tensor
 
-from . import batches, causal
+from . import bar_batches, batches, causal
 from .example import Example
 from .muon import Muon
 from .network import Network
@@ -38,10 +40,10 @@ def fit(
     checkpoint: Path,
 ) -> list[float]:
     """Train `network` in place. Returns the loss at each step that this call took."""
-    measure = functools.partial(
-        causal.losses if network.graph.causal else batches.losses,
-        bar_weight=BAR_WEIGHT * run.for_bars,
-    )
+    on_frames = causal.losses if network.graph.causal else batches.losses
+    measure: Callable[..., Tensor] = bar_batches.losses
+    if not network.graph.on_beats:
+        measure = functools.partial(on_frames, bar_weight=BAR_WEIGHT * run.for_bars)
     matrices = [p for p in network.parameters() if p.ndim == 2 and p is not network.head.weight]
     others = [p for p in network.parameters() if p.ndim == 1 or p is network.head.weight]
     optimisers = [
@@ -63,7 +65,8 @@ def fit(
         torch.manual_seed(rng.integers(1 << 32))
         warm_up = (step + 1) / min(WARM_UP_STEPS, run.steps / 4)
         schedule = min(warm_up, 1, (run.steps - step) / (0.7 * run.steps))
-        loss = measure(network.train(), examples, chances, rng)
+        with torch.autocast(network.device.type, torch.bfloat16, enabled=run.bfloat16):
+            loss = measure(network.train(), examples, chances, rng)
         network.zero_grad()
         loss.sum().backward()
         for optimiser, rate in zip(optimisers, (run.rate, run.rate / 5), strict=True):

@@ -10,6 +10,7 @@ import numpy as np
 
 from beatscale.detectors import DETECTORS
 from beatscale.network.store import UNSURE_BELOW, VALIDATION, Scores
+from beatscale.probe.choice import sureness
 
 from . import evaluate, handover
 from .run import Saved, installed
@@ -22,15 +23,21 @@ def _record(saved: Saved, scores: dict[str, float]) -> None:
     update_json(saved.settings, {VALIDATION: {**read_json(saved.settings)[VALIDATION], **scores}})
 
 
+def _outcome(name: str, row: evaluate.Row) -> tuple[float, float, float]:
+    score, seconds = float(np.nanmean([row["beat_f"], row["downbeat_f"]])), row["seconds"]
+    return score, sureness(row["bar_confidence"], seconds), seconds * (name not in RANKING_SETS)
+
+
 def _fit_handovers(work: Path) -> None:
+    """On the recordings, for the mean of beat F and downbeat F."""
     found = {}
     for detector in DETECTORS:
-        table = evaluate.score(work, installed(detector), evaluate.music_sets())
-        pairs = [(row["beat_f"], row["confidence"]) for rows in table.values() for row in rows]
-        found[detector] = handover.Outcomes(*np.array(pairs).T)
-    for detector, (threshold, beat_f, share) in handover.fit_handovers(found).items():
+        table = evaluate.score(work, installed(detector), evaluate.RECORDED)
+        outcomes = [_outcome(name, row) for name, rows in table.items() for row in rows]
+        found[detector] = handover.Outcomes(*np.array(outcomes).T)
+    for detector, (threshold, score, share) in handover.fit_handovers(found).items():
         _record(installed(detector), {UNSURE_BELOW: threshold})
-        print(f"{detector} hands {share:.0%} over under {threshold}: F {beat_f:.4f}")
+        print(f"{detector} hands {share:.0%} over under {threshold}: score {score:.4f}")
 
 
 def install(work: Path, models: Sequence[Saved]) -> None:

@@ -1,54 +1,53 @@
-"""Model-labelled data: the teacher network's beats on soundtracks, and its bars on clips with none.
+"""Model-labelled data: a teacher's beats and bars on soundtracks, and its bars on clips with none.
 
-The teacher hears each soundtrack whole, which steadies its beats, and only the excerpts on which it
-is sure and regular are kept.
+The teacher hears each soundtrack whole, which steadies its beats and bars, and only the excerpts on
+which it is sure and regular are kept.
 """
 
 from __future__ import annotations
 
+import collections
 import dataclasses
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from beatscale.core.options import Options
+from beatscale.detectors.model import Model
 from beatscale.features.rows import Features
-from beatscale.network.model import Network
-from beatscale.tracking.bars import choose_bars, weigh_beats
-from beatscale.tracking.reading import find_beats
-from beatscale.tracking.settings import Settings
-from beatscale.tracking.strength import Strength, measure_strength, probability
+from beatscale.tracking.bars import BarPath, Evidence, choose_bars, weigh_bars
+from beatscale.tracking.reading import read_music
+from beatscale.tracking.strength import measure_strength, probability
 
 from .example import Example
 
 SURE_BEATS = 0.35  # mean probability at the beats
-SURE_BARS = 0.6  # mean log-odds by which downbeats stand out
+SURE_BARS = 1.0  # log-odds by which the downbeats lead the next best position
 STEADY = 0.05  # largest departure of an interval from the excerpt's median
+# A teacher that is unsure of beat 3 would label 4/4 as 2/4, and pass its doubt on.
+SURE_METERS = (3, 4)
 
 
-def _sure_positions(strength: Strength, beats: np.ndarray, meters: Sequence[int]) -> np.ndarray:
+def _sure_positions(bars: BarPath | None, count: int) -> np.ndarray:
     """0 around odd bars, and throughout if the downbeats hardly stand out."""
-    bars = choose_bars(weigh_beats(strength.peak_logits(beats)), meters, Settings(odd_bar_cost=9.0))
-    if bars is None or bars.evidence[bars.positions == 1].mean() < SURE_BARS:
-        return np.zeros(len(beats), int)
+    if bars is None or bars.lead < SURE_BARS or bars.meter not in SURE_METERS:
+        return np.zeros(count, int)
     odd = (bars.positions[1:] == 1) & (bars.positions[:-1] != bars.meter)
     near = np.convolve(np.append(odd, False), np.ones(13))[6:-6] > 0
     return np.asarray(bars.positions * ~near)
 
 
 def label_soundtracks(
-    tracks: list[tuple[Path, str, Features]], teacher: Network, meters: Sequence[int]
+    tracks: list[tuple[Path, str, Features]], teacher: Model
 ) -> dict[str, np.ndarray]:
     """For each track, rows of beat time, position and probability."""
-    labels = {}
+    labels, fit = {}, teacher.settings
     for _, source, features in tracks:
-        strength = measure_strength(features, teacher)
-        found = find_beats(strength, features.duration, Options(), Settings())
-        if len(found.times):
-            sure = probability(strength.peak_logits(found.times)[:, 0])
-            rows = [found.times, _sure_positions(strength, found.times, meters), sure]
-            labels[source] = np.array(rows)
+        strength = measure_strength(features, teacher.network)
+        if found := read_music(strength, features.duration, Options(), fit, teacher.bar_network):
+            times = found.beats.times
+            sure = probability(strength.peak_logits(times)[:, 0])
+            labels[source] = np.array([times, _sure_positions(found.bars, len(times)), sure])
     return labels
 
 
@@ -68,19 +67,19 @@ def labelled_excerpts(examples: list[Example], labels: dict[str, np.ndarray]) ->
     return kept
 
 
-def label_bars(
-    examples: list[Example], teacher: Network, meters: Sequence[int]
-) -> dict[str, np.ndarray]:
+def label_bars(examples: list[Example], teacher: Model) -> dict[str, np.ndarray]:
     """Positions for the clips annotated with beats alone, from all their variants together."""
-    evidence: dict[str, list[np.ndarray]] = {}
+    evidence, labels = collections.defaultdict(list), {}
     for example in examples:
         if not example.positions.any():
-            logits = measure_strength(example.features, teacher).peak_logits(example.beats)
-            evidence.setdefault(example.notes["source"], []).append(logits)
-    labels = {}
+            peaks = measure_strength(example.features, teacher.network).peak_logits(example.beats)
+            heard = teacher.bar_network.run(example.features, example.beats)
+            evidence[example.notes["source"]].append(
+                weigh_bars(peaks, heard, False, teacher.settings)
+            )
     for source, variants in evidence.items():
-        heard = weigh_beats(np.mean(variants, axis=0))
-        bars = choose_bars(heard, meters, Settings(odd_bar_cost=1e3))
-        if bars is not None and bars.evidence[bars.positions == 1].mean() >= SURE_BARS:
+        heard_in_all = Evidence(*(np.mean(part, axis=0) for part in zip(*variants, strict=True)))
+        bars = choose_bars(heard_in_all, SURE_METERS, teacher.settings)
+        if bars is not None and not bars.odd_bars and bars.lead >= SURE_BARS:
             labels[source] = bars.positions
     return labels

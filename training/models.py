@@ -12,7 +12,9 @@ from collections.abc import Callable
 from functools import partial
 
 from beatscale.core.grid import GROUP
+from beatscale.features.beats import BEAT_INPUTS, PITCH_CLASSES, PITCH_INPUTS
 from beatscale.features.kinds import Kind
+from beatscale.network.bars import OUTPUTS as BAR_OUTPUTS
 from beatscale.network.causal import OUTPUTS
 from beatscale.network.graph import FRAMES, HARMONY, Graph, LayerShape
 from beatscale.network.heads import TEMPO_CLASSES
@@ -75,9 +77,28 @@ def for_streams(front: int, width: int, dilations: Dilations, kind: Kind) -> Gra
     return Graph(kind.name, tuple(layers), ("head",), causal=True, unit=LIVE_UNIT)
 
 
+def for_bars(pitch_width: int, width: int, dilations: Dilations, kind: Kind) -> Graph:
+    """A beat stands for twelve frames, one for each pitch class. The layers on the chromas treat
+    those alike, and their mean joins the other inputs, so the key plays no part."""
+    beat = PITCH_CLASSES
+    layers = [LayerShape("rhythm", HARMONY, BEAT_INPUTS, width, beat, rectify=not kind.has_bands)]
+    if kind.has_bands:
+        layers.append(LayerShape("chord", FRAMES, PITCH_INPUTS, pitch_width, frames=1))
+        layers += blocks("change", "chord", pitch_width, (beat, beat), frames=1)
+        joined = LayerShape("harmony", layers[-1].name, beat * pitch_width, width, beat)
+        layers.append(joined._replace(adds_to="rhythm", pooled=beat))
+    layers += blocks("block", layers[-1].name, width, dilations, beat)
+    layers.append(LayerShape("head", layers[-1].name, width, BAR_OUTPUTS, beat, rectify=False))
+    return Graph(kind.name, tuple(layers), ("head",), causal=False, unit=UNIT, on_beats=True)
+
+
 SHAPES: dict[str, Callable[[Kind], Graph]] = {
     "small": partial(for_songs, (16, 32, 32), (1, 2), (1, 2, 4, 8, 16, 6), (1,)),
     "medium": partial(for_songs, (32, 48, 64), (1, 2, 4), (1, 2, 4, 8, 16, 3, 12), (1, 3)),
+    "slim": partial(for_songs, (32, 48, 48), (1, 2), (1, 2, 4, 8, 16, 6), (1,)),
+    "large": partial(for_songs, (48, 80, 112), (1, 2, 4), (1, 2, 4, 8, 16, 3, 12, 24), (1, 3)),
+    "bars": partial(for_bars, 16, 48, (1, 2, 4, 1, 3, 8)),
+    "bars-large": partial(for_bars, 32, 96, (1, 2, 4, 1, 3, 8, 2, 12)),
     "live-small": partial(for_streams, 16, 40, (1, 2, 4, 8, 16, 3, 12, 5, 1)),
     "live-medium": partial(for_streams, 32, 56, (1, 2, 4, 8, 16, 3, 12, 5, 9, 1)),
 }

@@ -25,7 +25,7 @@ class Convolution(nn.Module):  # type: ignore[misc]
     def __init__(self, shape: LayerShape, causal: bool, gain: float, bias: float) -> None:
         super().__init__()
         self.dilation, self.causal = shape.dilation, causal
-        fan_in = shape.taps * shape.inputs
+        fan_in = shape.taps * shape.inputs // shape.pooled
         self.weight = nn.Parameter(torch.randn(shape.outputs, fan_in) * gain / fan_in**0.5)
         self.bias = nn.Parameter(torch.full((shape.outputs,), bias))
 
@@ -72,12 +72,15 @@ class Network(nn.Module):  # type: ignore[misc]
         values = {FRAMES: frames, HARMONY: harmony}
         for shape in self.graph.layers:
             x, layer = values[shape.source], self.layers[shape.name]
-            x = x.reshape(len(x), -1, shape.inputs)
+            if shape.pooled > 1:
+                x = x.reshape(len(x), -1, shape.pooled, shape.inputs // shape.pooled).mean(2)
+            else:
+                x = x.reshape(len(x), -1, shape.inputs)
             x = x + layer(self._drop(x)) if shape.dilation else layer(x)
             if shape.adds_to:
                 x = values[shape.adds_to] + x.reshape(values[shape.adds_to].shape)
             values[shape.name] = torch.relu(x) if shape.rectify else x
-        return [values[name] for name in self.graph.outputs]
+        return [values[name].float() for name in self.graph.outputs]
 
     def export(self, path: Path, provenance: dict[str, str]) -> None:
         """A live network is stored in bytes, at which it scores the same."""

@@ -1,16 +1,20 @@
 """What a training run is, and where it is kept.
 
-A run's folder, WORK/runs/NAME, holds a whole model in the files that the package has: the run's own
-weights, and the rest from its parent or from the package. So a run can be scored as it would ship.
-The name `installed-tbd`, `installed-tbd-live` and so on stands for the package's own model.
+A run trains one network. Its folder, WORK/runs/NAME, holds a whole model in the files that the
+package has: the run's own weights, and the rest from its base. So a run can be scored as it would
+ship. `installed-tbd`, `installed-tbd-bars` and `installed-tbd-live` name the package's networks.
 """
 
 from __future__ import annotations
 
+import contextlib
 import json
+import shutil
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from beatscale.detectors.model import Model, read_model
 from beatscale.network import store
 
 INSTALLED, LIVE = "installed-", "-live"
@@ -28,7 +32,9 @@ class Run(NamedTuple):
     rate: float = 0.01
     dropout: float = 0.1
     seed: int = 0
-    for_bars: bool = False  # a last run, which learns above all which beat is the first
+    for_bars: bool = False  # a beat network's last run, which weighs the downbeats more
+    bfloat16: bool = False  # faster for a large network, on processors that have it
+    base: str | None = None  # the run that gives the rest of the model; else its parent, or ours
 
 
 class Saved(NamedTuple):
@@ -37,6 +43,7 @@ class Saved(NamedTuple):
     name: str  # of its run
     stem: str  # of its files: the detector's name, with LIVE after it for a live network
     folder: Path
+    part: str = ""  # BARS if the run trained the model's bar network
 
     @property
     def detector(self) -> str:
@@ -48,11 +55,14 @@ class Saved(NamedTuple):
 
     @property
     def weights(self) -> Path:
-        return Path(store.weights_path(self.stem, str(self.folder)))
+        return Path(store.weights_path(self.stem + self.part, str(self.folder)))
 
     @property
     def settings(self) -> Path:
         return Path(store.settings_path(self.stem, str(self.folder)))
+
+    def model(self) -> Model:
+        return read_model(self.detector, str(self.folder))
 
     def files(self) -> list[Path]:
         """All that make up the model."""
@@ -64,8 +74,9 @@ def run_folder(work: Path, name: str) -> Path:
     return work / "runs" / name
 
 
-def installed(stem: str) -> Saved:
-    return Saved(INSTALLED + stem, stem, Path(store.WEIGHTS))
+def installed(name: str) -> Saved:
+    stem = name.removesuffix(store.BARS)
+    return Saved(INSTALLED + name, stem, Path(store.WEIGHTS), name[len(stem) :])
 
 
 def find(work: Path, name: str) -> Saved:
@@ -73,4 +84,23 @@ def find(work: Path, name: str) -> Saved:
         return saved
     if not (path := run_folder(work, name) / DESCRIPTION).exists():
         raise SystemExit(f"{work} has no finished run called {name}")
-    return Saved(name, json.loads(path.read_text())["stem"], path.parent)
+    facts = json.loads(path.read_text())
+    return Saved(name, facts["stem"], path.parent, facts["part"])
+
+
+def check_name(name: str) -> None:
+    if name.startswith((INSTALLED, ".")) or Path(name).name != name:
+        raise SystemExit(f"a run cannot be called {name}")
+
+
+@contextlib.contextmanager
+def writing(saved: Saved, base: Saved, facts: Mapping[str, object]) -> Iterator[None]:
+    """Fill a run's folder from its base, for the caller to add the run's own weights."""
+    description = saved.folder / DESCRIPTION
+    saved.folder.mkdir(parents=True, exist_ok=True)
+    description.unlink(missing_ok=True)  # so that a folder half written is no finished run
+    for path in base.files():
+        shutil.copy(path, saved.folder)
+    yield
+    own = {"version": 1, "stem": saved.stem, "part": saved.part, **facts}
+    description.write_text(json.dumps(own, indent=2) + "\n")

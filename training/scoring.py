@@ -9,13 +9,9 @@ from typing import TypeVar
 import mir_eval
 import numpy as np
 
-from beatscale.core.options import Options
 from beatscale.live.learned import PulseSettings
-from beatscale.tracking.bars import place_bars
 from beatscale.tracking.grid import SAME_TEMPO
-from beatscale.tracking.reading import find_beats
 from beatscale.tracking.settings import Settings
-from beatscale.tracking.strength import Strength
 
 from .example import Example
 
@@ -38,13 +34,6 @@ def score_beats(
         downbeat = mir_eval.beat.f_measure(reference[known == 1], beats[positions == 1])
         f_measure = mir_eval.beat.f_measure(reference, beats)
     return np.array([f_measure, cml, aml, downbeat if known.any() else np.nan])
-
-
-def track(example: Example, strength: Strength, fit: Settings) -> tuple[np.ndarray, np.ndarray]:
-    """Beats and positions, as the package would find them with these settings."""
-    beats = find_beats(strength, example.features.duration, Options(), fit).times
-    bars = place_bars(strength.peak_logits(beats), None, fit)
-    return beats, np.zeros(len(beats), int) if bars is None else bars.positions
 
 
 def annotated(example: Example, beats: np.ndarray) -> np.ndarray:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import json
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -12,7 +10,7 @@ import torch
 
 from beatscale.features.kinds import Kind
 from beatscale.network.graph import Graph
-from beatscale.network.store import read_network
+from beatscale.network.store import BARS, read_network
 
 from . import dataset, fit, sets
 from .cache import code, digest
@@ -20,7 +18,7 @@ from .example import Example
 from .models import SHAPES
 from .network import Network
 from .pools import pool
-from .run import DESCRIPTION, INSTALLED, LIVE, Run, Saved, find, installed, run_folder
+from .run import DESCRIPTION, LIVE, Run, Saved, check_name, find, installed, run_folder, writing
 from .store import read_json
 
 HELD_OUT = "validation"  # the set on which the loss is shown along the way
@@ -52,19 +50,26 @@ def _graph(run: Run, parent: Saved | None, kind: Kind) -> Graph:
         return SHAPES[str(run.shape)](kind)
     graph = read_network(parent.weights)[0]._replace(kind=kind.name)
     try:
-        graph.check(kind.frame_inputs, kind.harmony_inputs)
+        graph.check(*kind.inputs(graph.on_beats))
     except ValueError:
         raise SystemExit(f"{parent.name} cannot hear the rows of {run.detector}") from None
     return graph
 
 
 def _check(run: Run) -> None:
-    if run.name.startswith((INSTALLED, ".")) or Path(run.name).name != run.name:
-        raise SystemExit(f"a run cannot be called {run.name}")
+    check_name(run.name)
     if (run.shape is None) == (run.parent is None) or run.parent == run.name:
         raise SystemExit("a run needs either a shape, or another run as its parent")
     if others := run.shares.keys() - sets.names(sets.TRAINS):
         raise SystemExit(f"{min(others)} is no data set for training")
+
+
+def _base(work: Path, run: Run, parent: Saved | None, stem: str) -> Saved:
+    if run.base is None:
+        return parent if parent and parent.stem == stem else installed(stem)
+    if run.base == run.name or (base := find(work, run.base)).stem != stem:
+        raise SystemExit(f"the base of {run.name} must be another run of {stem}")
+    return base
 
 
 def train(work: Path, run: Run, threads: int = 1, device: str = "cpu") -> list[float]:
@@ -74,14 +79,18 @@ def train(work: Path, run: Run, threads: int = 1, device: str = "cpu") -> list[f
     torch.set_num_threads(threads)
     torch.set_flush_denormal(True)
     parent = find(work, run.parent) if run.parent else None
-    held_out = dataset.load(work, HELD_OUT, run.detector)
-    graph = _graph(run, parent, held_out[0].features.kind)
-    pools = {name: pool(work, name, run, graph.causal) for name in run.shares}
+    graph = _graph(run, parent, dataset.load(work, HELD_OUT, run.detector)[0].features.kind)
+    stem, folder = run.detector + LIVE * graph.causal, run_folder(work, run.name)
+    saved, base = (
+        Saved(run.name, stem, folder, BARS * graph.on_beats),
+        _base(work, run, parent, stem),
+    )
+    pools = {name: pool(work, name, run, graph, base) for name in run.shares}
     data = [dataset.digest_of(examples) for examples in pools.values()]
-    inputs = digest(run, graph, parent and parent.weights, code(fit.__name__), *data)
-    saved = Saved(run.name, run.detector + LIVE * graph.causal, run_folder(work, run.name))
-    description = saved.folder / DESCRIPTION
-    if read_json(description).get("inputs") == inputs:
+    # The package's files are left out, or installing a run would make it stale.
+    rest = base.files() if base.folder.is_relative_to(work / "runs") else []
+    inputs = digest(run, graph, parent and parent.weights, code(fit.__name__), *data, *rest)
+    if read_json(folder / DESCRIPTION).get("inputs") == inputs:
         return []
 
     print(run.name, {name: len(examples) for name, examples in pools.items()}, flush=True)
@@ -90,15 +99,11 @@ def train(work: Path, run: Run, threads: int = 1, device: str = "cpu") -> list[f
     network = Network(graph, run.dropout)
     if parent:
         network.load(parent.weights)
+    held_out = dataset.load(work, HELD_OUT, stem)
     checkpoint = saved.folder / f"checkpoint-{inputs}.pt"
     losses = fit.fit(run, network.to(device), pools, held_out, checkpoint)
 
-    description.unlink(missing_ok=True)  # so that a folder half written is no finished run
-    rest = parent if parent and parent.stem == saved.stem else installed(saved.stem)
-    for path in rest.files():
-        shutil.copy(path, saved.folder)
-    network.export(saved.weights, _provenance(run, pools))
-    facts = {"version": 1, "stem": saved.stem, "inputs": inputs, **run._asdict()}
-    description.write_text(json.dumps(facts, indent=2) + "\n")
+    with writing(saved, base, {"inputs": inputs, **run._asdict()}):
+        network.export(saved.weights, _provenance(run, pools))
     checkpoint.unlink(missing_ok=True)
     return losses

@@ -15,11 +15,11 @@ from ..features.rows import Features
 from ..result import Result
 from ..tracking import confidence
 from ..tracking.assembly import assemble, plain_beats
-from ..tracking.bars import Bars
+from ..tracking.bars import Bars, meters_for
 from ..tracking.grid import Beats
 from ..tracking.loop import may_be_loop, read_loop, repeated
 from ..tracking.pieces import read_given_pieces, read_pieces
-from ..tracking.reading import Reading, read_given_beats, read_music
+from ..tracking.reading import Reading, read_beats, read_music
 from ..tracking.strength import Strength, measure_strength, probability
 from .detector import Cost, Detector
 from .inputs import Input
@@ -66,16 +66,16 @@ def describe(features: Features, model: Model, reading: Reading | None, options:
 
 
 def analyse(features: Features, model: Model, options: Options) -> Result:
-    fit, judge = model.settings, model.judge
+    fit, network = model.settings, model.bar_network
     if may_be_loop(features, options):
         played = repeated(features)
         heard = find_strength(played, model)
-        reading = read_loop(heard, played.duration, features.duration, options, fit, judge)
+        reading = read_loop(heard, played.duration, features.duration, options, fit, network)
         if reading is not None:
             return describe(features, model, reading, options)
 
     def read(heard: Strength, part: Options) -> Result:
-        reading = read_music(heard, features.duration, part, fit, judge)
+        reading = read_music(heard, features.duration, part, fit, network)
         return describe(features, model, reading, part)
 
     return read_pieces(find_strength(features, model), options, read)
@@ -85,8 +85,8 @@ def bars(features: Features, model: Model, beats: Doubles, options: Options) -> 
     def read(heard: Strength, times: Doubles, part: Options) -> Result:
         if (given := plain_beats(times)).grid is None:
             return assemble(features, model.detector, part, given, 0.0)
-        fit, judge = model.settings, model.judge
-        reading = read_given_beats(heard, given.times, given.grid, part, fit, judge)
+        on_beats, meters = model.bar_network.run(features, given.times), meters_for(part.meter)
+        reading = read_beats(heard, given.times, given.grid, on_beats, meters, model.settings)
         return describe(features, model, reading, part)
 
     return read_given_pieces(find_strength(features, model), beats, options, read)
@@ -99,10 +99,18 @@ def strength(features: Features, model: Model) -> tuple[Doubles, Floats]:
 
 
 class LearnedDetector(Detector):
-    """A detector with a model, which is installed under its name and loaded on first use."""
+    """A detector with a model, which is installed under its name and loaded on first use.
+
+    `live_rows` make of a file the rows that its live network hears, if those are others.
+    """
 
     def __init__(
-        self, name: str, reads: Input[S], cost: Cost, rows: Callable[[S, float, float], Features]
+        self,
+        name: str,
+        reads: Input[S],
+        cost: Cost,
+        rows: Callable[[S, float, float], Features],
+        live_rows: Callable[[S, float, float], Features] | None = None,
     ) -> None:
         super().__init__(
             name,
@@ -114,3 +122,4 @@ class LearnedDetector(Detector):
             lambda features, _, beats, options: bars(features, installed(name), beats, options),
         )
         self.rows: Callable[..., Features] = rows
+        self.live_rows: Callable[..., Features] = live_rows or rows

@@ -6,15 +6,15 @@ import functools
 from typing import NamedTuple
 
 from ..network import store
+from ..network.bars import BarNetwork
 from ..network.model import Network
-from ..tracking.level import Judge, read_judge
 from ..tracking.settings import Settings
 
 
 class Model(NamedTuple):
     detector: str
     network: Network
-    judge: Judge
+    bar_network: BarNetwork
     settings: Settings
 
 
@@ -22,7 +22,8 @@ def read_model(detector: str, folder: str) -> Model:
     """A training run's folder has the same files as the package's."""
     network = Network(store.weights_path(detector, folder))
     settings = Settings(**store.read_settings(detector, folder))
-    return Model(detector, network, read_judge(detector, folder), settings)
+    bar_network = BarNetwork(store.weights_path(detector + store.BARS, folder))
+    return Model(detector, network, bar_network, settings)
 
 
 @functools.cache

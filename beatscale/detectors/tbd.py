@@ -1,8 +1,9 @@
-"""The transform-domain detector: requantised MDCT lines, with no synthesis filterbank."""
+"""The transform-domain detector: the low MDCT lines, and what the codec states about the rest."""
 
 from ..features.bands import band_rows
+from ..features.low_bands import low_band_rows
 from .detector import Cost
 from .inputs import MDCT_BANDS
 from .learned import LearnedDetector
 
-TBD = LearnedDetector("tbd", MDCT_BANDS, Cost(80, 4, 220, 3, 12e6, 17e3), band_rows)
+TBD = LearnedDetector("tbd", MDCT_BANDS, Cost(80, 4, 220, 3, 12e6, 17e3), low_band_rows, band_rows)

@@ -8,7 +8,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..core.grid import GROUP
 from ._kernels import BAND_ROW, SIDE_ROW
+from .beats import BEAT_INPUTS, PITCH_CLASSES, PITCH_INPUTS
 from .inputs import BAND_INPUTS, BAND_LAYOUT, HARMONY_INPUTS, SIDE_INPUTS, SIDE_LAYOUT
 
 
@@ -25,6 +27,12 @@ class Kind(NamedTuple):
     def has_bands(self) -> bool:
         """Whether the rows hold a spectrum."""
         return self.layout == BAND_LAYOUT
+
+    def inputs(self, on_beats: bool) -> tuple[int, int]:
+        """For each frame and for each group, as a beat network or a bar network takes them."""
+        if on_beats:
+            return PITCH_INPUTS * self.has_bands, BEAT_INPUTS * GROUP // PITCH_CLASSES
+        return self.frame_inputs, self.harmony_inputs
 
 
 # What a codec states about its spectrum, with no coefficient.

@@ -26,6 +26,7 @@ class LayerShape(NamedTuple):
     dilation: int = 0  # makes it a block, x + convolution(x) with three taps; 0 for a single tap
     adds_to: str | None = None  # an earlier layer, whose values are added to its own and used up
     rectify: bool = True
+    pooled: int = 1  # its inputs are so many times of its source, of which it takes the mean
 
     @property
     def taps(self) -> int:
@@ -38,12 +39,13 @@ class Graph(NamedTuple):
     outputs: tuple[str, ...]  # the layers whose values are the result
     causal: bool  # a block's last tap is the present, and not its middle one
     unit: int  # 1.0 in fixed point
+    on_beats: bool = False  # it takes `features.beats.BeatInputs`, and not those of the frames
 
     def weight_shapes(self) -> dict[str, tuple[int, ...]]:
         """The name and shape of each stored array."""
         shapes: dict[str, tuple[int, ...]] = {}
         for layer in self.layers:
-            shapes[f"{layer.name}.weight"] = layer.outputs, layer.taps, layer.inputs
+            shapes[f"{layer.name}.weight"] = layer.outputs, layer.taps, layer.inputs // layer.pooled
             shapes[f"{layer.name}.bias"] = (layer.outputs,)
         return shapes
 
@@ -70,10 +72,10 @@ class Graph(NamedTuple):
         if type(self.unit) is not int or self.unit < 1:
             raise ValueError("its unit is no positive whole number")
         for layer in self.layers:
-            numbers = layer.inputs, layer.outputs, layer.frames, layer.dilation + 1
+            numbers = layer.inputs, layer.outputs, layer.frames, layer.pooled, layer.dilation + 1
             if layer.name in sizes or not all(type(n) is int and n > 0 for n in numbers):
                 raise ValueError(f"the layer {layer.name} is repeated or has an impossible size")
-            if layer.inputs % CHANNEL_GROUP or layer.outputs % CHANNEL_GROUP:
+            if layer.inputs % (CHANNEL_GROUP * layer.pooled) or layer.outputs % CHANNEL_GROUP:
                 raise ValueError(f"{layer.name}'s channels are no multiple of {CHANNEL_GROUP}")
             if layer.dilation and layer.inputs != layer.outputs:
                 raise ValueError(f"the block {layer.name} changes the number of channels")
@@ -100,4 +102,5 @@ class Graph(NamedTuple):
             raise ValueError(f"it is of version {stored['version']}, and only {VERSION} is known")
         layers = tuple(LayerShape(**layer) for layer in stored["layers"])
         outputs = tuple(stored["outputs"])
-        return cls(stored["kind"], layers, outputs, stored["causal"], stored["unit"])
+        on_beats = stored.get("on_beats", False)
+        return cls(stored["kind"], layers, outputs, stored["causal"], stored["unit"], on_beats)

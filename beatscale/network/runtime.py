@@ -48,6 +48,8 @@ def make_layer(
     shape: LayerShape, weights: Floats, bias: Floats, unit: int, causal: bool = False
 ) -> Layer:
     """`weights` are [output, tap, input]. A block's inputs must not be negative."""
+    if shape.pooled > 1:
+        weights = np.tile(weights / shape.pooled, shape.pooled)
     if shape.dilation:  # a block adds its input, which costs nothing as part of a tap
         weights = weights.copy()
         weights[:, 2 if causal else 1] += np.eye(shape.outputs, dtype=np.float32)

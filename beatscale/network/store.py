@@ -22,6 +22,7 @@ from ..features.kinds import KINDS
 from .graph import Graph
 
 WEIGHTS = os.path.join(os.path.dirname(__file__), "weights")  # noqa: PTH118, PTH120 (slow import)
+BARS = "-bars"  # after a detector's name, for its bar network, which has no settings of its own
 VALIDATION = "validation"  # the key of the scores among the settings
 UNSURE_BELOW = "unsure_below"  # the key of `auto`'s threshold among the scores
 METADATA = "__metadata__"  # its key in the header
@@ -71,7 +72,7 @@ def read_network(path: str | os.PathLike[str]) -> tuple[Graph, dict[str, Floats]
     header, data = _read_file(path)
     try:
         graph = Graph.from_dict(json.loads(header[METADATA][GRAPH]))
-        graph.check(KINDS[graph.kind].frame_inputs, KINDS[graph.kind].harmony_inputs)
+        graph.check(*KINDS[graph.kind].inputs(graph.on_beats))
     except KeyError as error:
         raise ValueError(f"{path}: has no usable graph: {error} is missing or unknown") from None
     except (ValueError, TypeError) as error:
@@ -133,5 +134,5 @@ def validation_scores(name: str) -> Scores:
 
 @functools.cache
 def unsure_below(detector: str) -> float:
-    """The confidence under which the best detector gained enough on the validation clips."""
+    """The threshold of `auto`, under which the best detector gained enough on validation data."""
     return float(_read_json(detector)[VALIDATION][UNSURE_BELOW])

@@ -40,7 +40,7 @@ def plan_course(audio: Audio, request: Request, options: Options, for_bars: bool
     part = max(min(options.stop, whole) - options.start, 0.0)
     state = machine.current_state()
     estimates = {d.name: costs.estimate(d, audio, whole, part, state) for d in detectors}
-    return choose(estimates, merits, request, state)
+    return choose(estimates, merits, request, state, part)
 
 
 def with_warning(result: Result, warning: str) -> Result:
@@ -79,7 +79,7 @@ def run(
     result = job(named(plan.detector))
     if not plan.fits:
         return _with_budget_warning(result, plan.estimates[plan.detector], request)
-    if second is None or result.confidence >= threshold:
+    if second is None or result.bar_confidence >= threshold:
         return result
     if time.monotonic() + plan.estimates[second].seconds <= deadline:
         # A decoder may refuse what our own reader took, and the first result then stands.

@@ -14,6 +14,15 @@ from .request import AUTO, Request
 # A detector is nearly as good as the best if its F-measure is within this much. On some fifty
 # recordings, a smaller difference is noise.
 NEARLY = 0.03
+# A second detector mends one file whatever its length, but its time grows with that. So beyond this
+# many seconds, the confidence under which it follows falls in proportion.
+SHORT = 45.0
+
+
+def sureness(bar_confidence: float, seconds: float) -> float:
+    """What is held against the threshold. The confidence of the bars is that of the whole grid,
+    so it falls with any doubt about the beats, their level or the bars."""
+    return bar_confidence * max(seconds / SHORT, 1.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,11 +37,11 @@ class Merit(NamedTuple):
     """A detector's standing on validation data."""
 
     score: float  # an F-measure
-    unsure_below: float  # the confidence under which the best detector is worth running after it
+    unsure_below: float  # the `sureness` under which the best detector is worth running after it
 
 
 class Course(NamedTuple):
-    """A plan, and the detector that follows if the first one's confidence is too low."""
+    """A plan, and the detector that follows if the first one's bar_confidence is too low."""
 
     plan: Plan
     second: str | None = None
@@ -40,7 +49,11 @@ class Course(NamedTuple):
 
 
 def choose(
-    estimates: dict[str, Estimate], merits: Mapping[str, Merit], request: Request, state: State
+    estimates: dict[str, Estimate],
+    merits: Mapping[str, Merit],
+    request: Request,
+    state: State,
+    seconds_of_audio: float = 0.0,
 ) -> Course:
     """`estimates` run from the cheapest detector to the dearest."""
     memory = min(request.memory, state.memory)
@@ -82,5 +95,6 @@ def choose(
     if estimates[first].seconds + estimates[best].seconds > request.seconds:
         return only(first, f"{reason} will not follow, as the budget has no time for both")
     threshold = merits[first].unsure_below
-    plan = only(first, f"{reason} follows if its confidence is under {threshold:g}").plan
-    return Course(plan, best, threshold)
+    least = threshold / sureness(1.0, seconds_of_audio)
+    plan = only(first, f"{reason} follows if its bar_confidence is under {least:.2g}").plan
+    return Course(plan, best, least)

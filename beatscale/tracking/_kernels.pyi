@@ -1,6 +1,6 @@
 """Arrays must be contiguous and of the stated type. A module's `rules` stand at its top."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TypeAlias
 
 import numpy as np
@@ -12,8 +12,6 @@ _Rules: TypeAlias = Mapping[str, float]
 _Onsets: TypeAlias = tuple[Doubles, Floats, Ints, Floats | None, Floats | None]
 _Grid: TypeAlias = tuple[Ints, Doubles, Doubles]
 
-FOLD_MEASURES: int
-JUDGE_HIDDEN: int
 LAPSE_BLOCK: int  # the table of edges is a multiple of this wide
 CHANGE_REACH: int  # lapses within which a change of tempo has a cost of its own
 
@@ -62,29 +60,12 @@ def follow_line(
 def find_clicks(rows: Bytes, layout: int, rules: _Rules) -> Ints:
     """The row at which each click is loudest; none for most music."""
 
-def fold_excerpts(
-    avx2: bool,
-    rows: Bytes,
-    layout: int,
-    origin: float,
-    frame_rate: float,
-    times: Doubles,
-    ratios: Sequence[float],
-    middle_bpm: float,
-    most: int,
-) -> Floats: ...
-def judge_levels(avx2: bool, hidden: Floats, output: Floats, measures: Floats) -> list[list[float]]:
-    """[level][output]: the means over the excerpts, or 0 with none."""
-
-def column_means(values: Floats) -> list[float]: ...
-def downbeat_evidence(logits: Floats, rules: _Rules) -> tuple[Doubles, float, float]:
-    """Of each beat; its mean; and the sum of the beats' probabilities."""
-
 def best_bars(
-    evidence: Doubles, mean: float, meters: Sequence[tuple[int, float]], odd_bar_cost: float
-) -> tuple[int, Ints, list[float], float, int]:
-    """Maximise the evidence above `mean` on the downbeats, less the meter's cost and that of each
-    bar cut short. Gives the meter, the positions, and the measures of `bs_bar_measures`."""
-
-def count_stumbles(times: Doubles, share: float) -> int:
-    """The intervals that differ from the one before by more than `share` of themselves."""
+    downbeats: Doubles,
+    meters: Floats,
+    entries: Doubles,
+    short_bar: float,
+    half_bar: float,
+    change: float,
+) -> tuple[Ints, Ints]:
+    """Each beat's position and the meter of its bar. The arguments are `bs_bar_search`'s."""

@@ -1,4 +1,4 @@
-# csrc: tracking/*.c features/envelopes.c
+# csrc: tracking/*.c
 """Calls into csrc/tracking; _kernels.pyi says what each does.
 
 Only the long calls release the GIL: to get it back from another thread takes longer than a short
@@ -14,7 +14,6 @@ from beatscale.tracking._stages cimport *
 include "_arrays.pxi"
 
 LAPSE_BLOCK, CHANGE_REACH = BS_LAPSE_BLOCK, BS_CHANGE_REACH
-FOLD_MEASURES, JUDGE_HIDDEN = BS_FOLD_MEASURES, BS_JUDGE_HIDDEN
 
 cdef enum:
     ONSETS_PER_RELEASE = 1 << 14  # an hour of music; Ctrl-C gets through between two releases
@@ -139,72 +138,11 @@ def find_clicks(rows, int layout, bs_click_rules rules):
     return peaks[:bs_find_clicks(&c_rows, &rules, ints(peaks, len(peaks)))]
 
 
-def fold_excerpts(bint avx2, rows, int layout, double origin, double frame_rate, times, ratios,
-                  double middle_bpm, int most):
-    cdef bs_rows c_rows = as_rows(rows, layout)
-    cdef int i, folded, levels = len(ratios)
-    cdef Py_ssize_t count = len(times)
-    require(count > 0 and most > 0 and frame_rate > 0)
-    owner = []
-    cdef double *c_ratios = <double *>scratch(owner, levels * sizeof(double))
-    for i in range(levels):
-        c_ratios[i] = ratios[i]
-        require(c_ratios[i] > 0)
-    cdef bs_fold_plan plan = bs_fold_plan(doubles(times, count), count, origin, frame_rate,
-                                          c_ratios, levels, middle_bpm)
-    measures = empty((most, levels, BS_FOLD_MEASURES), "f")
-    bs_fold_excerpts(avx2, &c_rows, &plan, most,
-                     <float *>scratch(owner, BS_FOLD_WORK * sizeof(float)),
-                     floats(measures, most * levels * BS_FOLD_MEASURES), &folded)
-    return measures[:folded]
-
-
-def judge_levels(bint avx2, hidden, output, measures):
-    cdef int excerpts = len(measures), levels = measures.shape[1]
-    verdicts = empty((levels, BS_JUDGE_OUTPUTS), "f")
-    bs_judge_levels(avx2, floats(hidden, (BS_FOLD_MEASURES + 1) * BS_JUDGE_HIDDEN),
-                    floats(output, (BS_JUDGE_HIDDEN + 1) * BS_JUDGE_OUTPUTS),
-                    floats(measures, excerpts * levels * BS_FOLD_MEASURES), excerpts, levels,
-                    floats(verdicts, levels * BS_JUDGE_OUTPUTS))
-    return verdicts.tolist()
-
-
-def column_means(values):
-    cdef Py_ssize_t rows = len(values), columns = values.shape[1]
-    require(rows > 0)
-    means = empty(columns, "f")
-    bs_column_means(floats(values, rows * columns), rows, columns, floats(means, columns))
-    return means.tolist()
-
-
-def downbeat_evidence(logits, bs_bar_rules rules):
-    cdef Py_ssize_t count = len(logits)
-    evidence = empty(count)
-    cdef bs_evidence_sums sums = bs_downbeat_evidence(floats(logits, 2 * count), count, &rules,
-                                                      doubles(evidence, count))
-    return evidence, sums.evidence / max(count, 1), sums.strength
-
-
-def best_bars(evidence, double mean, meters, double odd_bar_cost):
-    cdef Py_ssize_t count = len(evidence)
-    cdef bs_bar_search search = bs_bar_search(doubles(evidence, count), count, mean, odd_bar_cost)
-    require(count > 0 and len(meters) > 0)
-    room, positions = empty(2 * count), empty(count, "int64")
-    cdef double *scores = doubles(room, 2 * count)
-    cdef double *kept = scores + count
-    cdef double score, cost, top = -INFINITY
-    cdef int meter, best = 0
-    for meter, cost in meters:
-        require(2 <= meter <= BS_MAX_METER)
-        score = bs_score_meter(&search, meter, scores) - cost
-        if not best or score > top:
-            best, top, kept, scores = meter, score, scores, kept
-    cdef bs_bar_measures measures
-    bs_trace_bars(&search, best, kept, ints(positions, count))
-    bs_measure_bars(search.evidence, ints(positions, count), count, best, &measures)
-    means = [measures.means[p] for p in range(best)]
-    return best, positions, means, measures.contradiction, measures.odd_bars
-
-
-def count_stumbles(times, double share):
-    return bs_count_stumbles(doubles(times, len(times)), len(times), share)
+def best_bars(downbeats, meters, entries, double short_bar, double half_bar, double change):
+    cdef Py_ssize_t count = len(downbeats)
+    cdef bs_bar_search search = bs_bar_search(
+        doubles(downbeats, count), floats(meters, count * BS_METERS), doubles(entries, BS_METERS),
+        count, short_bar, half_bar, change)
+    back, positions, own_meters = empty(count * BS_METERS, "B"), empty(count, "int64"), empty(count, "int64")
+    bs_best_bars(&search, octets(back, count * BS_METERS), ints(positions, count), ints(own_meters, count))
+    return positions, own_meters

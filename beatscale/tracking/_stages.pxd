@@ -109,31 +109,16 @@ cdef extern from "tracking/steady_grid.h" nogil:
 
 
 cdef extern from "tracking/bars.h" nogil:
-    enum: BS_MAX_METER
-
-    ctypedef struct bs_bar_rules:
-        float prior_beats, prior_downbeats, least_share
-
-    ctypedef struct bs_evidence_sums:
-        double evidence, strength
+    enum: BS_METERS
 
     ctypedef struct bs_bar_search:
-        const double *evidence
+        const double *downbeats
+        const float *meters
+        const double *entries
         ptrdiff_t count
-        double mean, odd_bar_cost
+        double short_bar, half_bar, change
 
-    ctypedef struct bs_bar_measures:
-        double *means
-        double contradiction
-        ptrdiff_t odd_bars
-
-    bs_evidence_sums bs_downbeat_evidence(const float *logits, ptrdiff_t count,
-                                          const bs_bar_rules *, double *evidence)
-    double bs_score_meter(const bs_bar_search *, int meter, double *scores)
-    void bs_trace_bars(const bs_bar_search *, int meter, const double *scores, int64_t *positions)
-    void bs_measure_bars(const double *evidence, const int64_t *positions, ptrdiff_t count,
-                         int meter, bs_bar_measures *)
-    ptrdiff_t bs_count_stumbles(const double *times, ptrdiff_t count, double share)
+    void bs_best_bars(const bs_bar_search *, uint8_t *back, int64_t *positions, int64_t *meters)
 
 
 cdef extern from "features/rows.h":
@@ -146,29 +131,6 @@ cdef extern from "features/rows.h":
         bs_layout layout
 
     int bs_row_width(bs_layout layout)
-
-
-cdef extern from "tracking/fold.h" nogil:
-    enum: BS_FOLD_MEASURES, BS_FOLD_WORK
-
-    ctypedef struct bs_fold_plan:
-        const double *times
-        ptrdiff_t count
-        double origin, frame_rate
-        const double *ratios
-        int levels
-        double middle_bpm
-
-    void bs_fold_excerpts(bint avx2, const bs_rows *, const bs_fold_plan *, int most, float *work,
-                          float *measures, int *folded)
-
-
-cdef extern from "tracking/level.h" nogil:
-    enum: BS_JUDGE_HIDDEN, BS_JUDGE_OUTPUTS
-
-    void bs_judge_levels(bint avx2, const float *hidden, const float *output, const float *measures,
-                         int excerpts, int levels, float *verdicts)
-    void bs_column_means(const float *values, ptrdiff_t rows, int columns, float *means)
 
 
 cdef extern from "tracking/clicks.h" nogil:

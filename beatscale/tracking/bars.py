@@ -1,14 +1,12 @@
 """Bars: the meter, and each beat's position in its bar.
 
-Positions count from 1, the downbeat. Evidence and costs are log-odds.
+Positions count from 1, the downbeat. Evidence and costs are log-odds. The best path gains the
+evidence for its downbeats and for its meters, and pays for rare meters, for bars that are cut short
+and for changes of meter.
 
-The bar's length is found first, among 4, 3, 5 and 7, by how far its downbeats stand out. That
-cannot tell 2 from 4, nor 6 from 3, which share their downbeats. So it is then asked whether the
-middle of a bar of four is a downbeat too, and whether every second downbeat of three is none.
-
-An odd bar has a cost, which grows with the evidence that the best bars leave unexplained. A network
-that is unsure of a song will take beat 3 for beat 1 through a whole section; one that is sure of
-all the other bars can be believed about a short one.
+The last two costs grow with the evidence that the best bars leave unexplained. Networks that are
+unsure of a song will take beat 3 for beat 1 through a whole section. Those that are sure of all the
+other bars can be believed about a short one. The more such bars a song has, the less each costs.
 """
 
 from __future__ import annotations
@@ -16,50 +14,38 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ..core.arrays import Doubles, Floats, Ints
 from ..core.options import METERS
+from ..network.bars import DOWNBEAT, METER, Heard
 from . import _kernels
 from .settings import Settings
+from .strength import probability
 
 _FEWEST_BEATS = 4  # one bar
-# A beat's evidence comes from the share of its probability that is a downbeat's.
-_RULES = {
-    # Added to the two probabilities, so that a beat with no onset gets a neutral share, a fifth.
-    "prior_beats": 0.02,
-    "prior_downbeats": 0.004,
-    "least_share": 0.02,  # and as far from 1, so that no one beat decides the bars
-}
-_SURE = 3.9  # the evidence at that share
-_RARE_METER_COST = 3.0  # of 5 or 7, besides the cost for each beat: a few bars fit them by chance
-_FASTEST_COMPOUND = 135.0  # BPM: a jig's. A faster beat that divides in three is swing, in four
+# Added to the probabilities of a beat and of a downbeat, so that a beat with no onset gets a
+# neutral share, a fifth.
+_PRIOR_BEAT, _PRIOR_DOWNBEAT = 0.02, 0.004
+_SURE = 3.9  # the most evidence that one network gives one beat, so that no beat decides the bars
+_ENTRY_BEATS = 16  # a meter costs so many beats' worth at the outset, since a few bars fit any
+_ACCENT_COSTS = np.array([0.1, 0.02, 0.0, 0.1, 0.1, 0.1])  # of each meter, where accents decide
 
 
 class Evidence(NamedTuple):
-    """Of each beat, that it is a downbeat."""
-
-    values: Doubles
-    mean: float
-    strength: float  # the sum of the beats' probabilities
-
-    def with_accents(self, accents: Doubles) -> Evidence:
-        """`accents`, from -1 to 1, take the place of the network's opinion."""
-        return Evidence(_SURE * accents, _SURE * float(accents.mean()), self.strength)
+    downbeats: Doubles  # for each beat, that it is one
+    meters: Floats  # [beat, meter], for the meter of its bar
+    costs: Doubles  # of each beat in each meter
 
 
 class BarPath(NamedTuple):
-    """The best positions, with the evidence from which their confidence is measured."""
+    """The best positions, with the measures from which their confidence is found."""
 
-    meter: int
+    meter: int  # of the most beats
     positions: Ints
-    means: list[float]  # of the evidence at each position
-    contradiction: float  # the evidence against the downbeats, and for the other beats
-    odd_bars: int
-    heard: Evidence
-
-    @property
-    def evidence(self) -> Doubles:
-        """Relative to the mean beat."""
-        return self.heard.values - self.heard.mean
+    lead: float  # by which the downbeats' mean evidence exceeds that of the next best position
+    unexplained: float  # the evidence against the downbeats and for the other beats, for each beat
+    odd_bars: int  # that are cut short, or are in another meter than the bar before
 
 
 class Bars(NamedTuple):
@@ -70,60 +56,63 @@ class Bars(NamedTuple):
     confidence: float
 
 
-def weigh_beats(logits: Floats) -> Evidence:
-    """`logits` are the beat and downbeat logits at each beat."""
-    return Evidence(*_kernels.downbeat_evidence(logits, _RULES))
+def downbeat_odds(peaks: Floats) -> Floats:
+    """The beat network's evidence: the share of a beat's probability that is a downbeat's. `peaks`
+    are its beat and downbeat logits at each beat."""
+    beat, downbeat = probability(peaks).T
+    rest = np.maximum(beat - downbeat, 0) + (_PRIOR_BEAT - _PRIOR_DOWNBEAT)
+    return np.asarray(np.log((downbeat + _PRIOR_DOWNBEAT) / rest).clip(-_SURE, _SURE))
 
 
-def _best(heard: Evidence, meters: Sequence[tuple[int, float]], odd_bar_cost: float) -> BarPath:
-    """Among meters with their costs."""
-    return BarPath(*_kernels.best_bars(heard.values, heard.mean, meters, odd_bar_cost), heard)
+def weigh_bars(peaks: Floats, heard: Heard, is_compound: bool, fit: Settings) -> Evidence:
+    """From both networks. In compound time the beat divides in three, and two beats make 6/8."""
+    of_bars = heard.logits[:, DOWNBEAT].clip(-_SURE, _SURE).astype(np.float64)
+    downbeats = fit.bar_share * of_bars + (1 - fit.bar_share) * downbeat_odds(peaks)
+    duple = fit.compound_cost if is_compound else fit.duple_cost
+    costs = np.array([duple, fit.triple_cost, 0, fit.odd_cost, fit.sextuple_cost, fit.odd_cost])
+    return Evidence(downbeats, fit.meter_weight * heard.logits[:, METER], costs)
 
 
-def _settled(bars: BarPath, settings: Settings) -> BarPath:
-    """With only those odd bars that are worth their full cost."""
+def weigh_accents(accents: Doubles) -> Evidence:
+    """Accents, from -1 to 1, take the place of the networks' opinion."""
+    meters = np.zeros((len(accents), len(METERS)), np.float32)
+    return Evidence(_SURE * accents, meters, _ACCENT_COSTS)
+
+
+def _best(
+    heard: Evidence, meters: Sequence[int], fit: Settings, found: int, doubt: float
+) -> BarPath:
+    """`found` odd bars share one cost, and each costs `doubt` besides."""
+    evidence, costs = heard.downbeats, heard.costs.tolist()
+    entries = [
+        _ENTRY_BEATS * c if m in meters else np.inf for m, c in zip(METERS, costs, strict=True)
+    ]
+    odd = fit.short_bar_cost, fit.half_bar_cost, fit.meter_change_cost
+    positions, own_meters = _kernels.best_bars(
+        evidence - evidence.sum() / len(evidence),
+        heard.meters - heard.costs.astype(np.float32),
+        np.array(entries),
+        *(cost / found + doubt for cost in odd),
+    )
+    counts = np.bincount(own_meters)
+    meter, is_downbeat = int(counts.argmax()), positions == 1
+    sums, beats = (np.bincount(positions, w, meter + 1)[1 : meter + 1] for w in (evidence, None))
+    means = (sums / np.maximum(beats, 1)).tolist()
+    unexplained = float(np.maximum(np.where(is_downbeat, -evidence, evidence), 0).sum())
+    ends_oddly = (positions[:-1] != own_meters[1:]) & is_downbeat[1:]
+    lead = means[0] - max(means[1:])
+    return BarPath(meter, positions, lead, unexplained / len(positions), int(ends_oddly.sum()))
+
+
+def choose_bars(heard: Evidence, meters: Sequence[int], fit: Settings) -> BarPath | None:
+    """In any of `meters`. None for too few beats."""
+    if len(heard.downbeats) < min(max(meters), _FEWEST_BEATS):
+        return None
+    bars = _best(heard, meters, fit, 1, 0.0)
     if not bars.odd_bars:
         return bars
-    cost = settings.odd_bar_cost + settings.odd_bar_doubt * bars.contradiction
-    return _best(bars.heard, [(bars.meter, 0.0)], cost)
-
-
-def is_compound(subdivision: int | None, tempo: float) -> bool:
-    return subdivision == 3 and tempo <= _FASTEST_COMPOUND
-
-
-def choose_bars(
-    heard: Evidence, meters: Sequence[int], settings: Settings, compound: bool = False
-) -> BarPath | None:
-    """In one of `meters`; None for too few beats. In `compound` time the beat divides in three."""
-
-    def in_meter(meter: int) -> BarPath:
-        return _settled(_best(heard, [(meter, 0.0)], settings.odd_bar_cost), settings)
-
-    count = len(heard.values)
-    if len(meters) == 1:
-        return in_meter(meters[0]) if count >= min(meters[0], _FEWEST_BEATS) else None
-    if count < _FEWEST_BEATS:
-        return None
-    rare = _RARE_METER_COST + settings.rare_meter_cost * count
-    costs = ((4, 0.0), (3, settings.triple_cost * count), (5, rare), (7, rare))
-    bars = _best(heard, [pair for pair in costs if pair[0] in meters], settings.odd_bar_cost)
-    if bars.meter == 4 and 2 in meters:
-        least = settings.compound_duple_from if compound else settings.duple_from
-        if bars.means[2] > least and bars.means[0] - bars.means[2] < settings.half_bar_contrast:
-            return in_meter(2)
-    elif bars.meter == 3 and 6 in meters and count >= 2 * 6:
-        longer = in_meter(6)
-        first, middle = longer.means[0], longer.means[3]
-        if middle < settings.sextuple_under and first - middle > settings.half_bar_contrast:
-            return longer
-    return _settled(bars, settings)
+    return _best(heard, meters, fit, bars.odd_bars, fit.odd_bar_doubt * bars.unexplained)
 
 
 def meters_for(given: int | None) -> tuple[int, ...]:
     return METERS if given is None else (given,)
-
-
-def place_bars(logits: Floats, meter: int | None, settings: Settings) -> BarPath | None:
-    """From the network's logits at each beat alone."""
-    return choose_bars(weigh_beats(logits), meters_for(meter), settings)

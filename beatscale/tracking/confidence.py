@@ -8,8 +8,9 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..core.arrays import Doubles
-from . import _kernels
 from .bars import BarPath
 
 # Means are taken over at least this many, so that a very short result cannot be a sure one.
@@ -18,21 +19,22 @@ _CLIP, _SONG = 30.0, 120.0  # seconds
 _STUMBLE = 0.04  # the share by which an interval differs from the last: more than players waver
 
 
-def beat_measures(beats: Doubles, strength: float) -> list[float]:
-    """A constant, the beats' mean probability, the root of the share that stumble, and the length
-    from a clip's 0 to a song's 1. `strength` is the sum of those probabilities."""
+def beat_measures(beats: Doubles, strength: float, on_a_level: float) -> list[float]:
+    """A constant, the beats' mean probability, the root of the share that stumble, the length from
+    a clip's 0 to a song's 1, and `on_a_level`: the bar network's chance that the beats are right at
+    some level. `strength` is the sum of the beats' probabilities."""
+    intervals = beats[1:] - beats[:-1]
+    stumbles = np.count_nonzero(np.abs(intervals[1:] - intervals[:-1]) > _STUMBLE * intervals[1:])
+    length = min(max((float(beats[-1] - beats[0]) - _CLIP) / (_SONG - _CLIP), 0.0), 1.0)
     mean = strength / max(len(beats), _FEWEST_BEATS)
-    stumbles = math.sqrt(_kernels.count_stumbles(beats, _STUMBLE) / len(beats))
-    length = (float(beats[-1] - beats[0]) - _CLIP) / (_SONG - _CLIP)
-    return [1.0, mean, stumbles, min(max(length, 0.0), 1.0)]
+    return [1.0, mean, math.sqrt(stumbles / len(beats)), length, on_a_level]
 
 
 def bar_measures(of_beats: list[float], bars: BarPath, level_chance: float) -> list[float]:
-    """Those of the beats; the chance of their level; by how much the downbeats' mean evidence
-    exceeds that of the next best position; and the root of a bar's unexplained evidence."""
-    count = len(bars.positions) / bars.meter
-    lead = (bars.means[0] - max(bars.means[1:])) * min(count / _FEWEST_BARS, 1.0)
-    return [*of_beats, level_chance, lead, math.sqrt(bars.contradiction / count)]
+    """Those of the beats, the chance of their level, and the roots of the downbeats' lead and of
+    the unexplained evidence."""
+    lead = max(bars.lead, 0.0) * min(len(bars.positions) / bars.meter / _FEWEST_BARS, 1.0)
+    return [*of_beats, level_chance, math.sqrt(lead), math.sqrt(bars.unexplained)]
 
 
 def chance(coefficients: Sequence[float], measures: list[float]) -> float:

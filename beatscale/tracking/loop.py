@@ -14,17 +14,19 @@ from ..core.arrays import Doubles
 from ..core.grid import FRAME_RATE
 from ..core.options import MAX_BPM, MIN_BPM, Options
 from ..features.rows import Features
-from .bars import meters_for
+from ..network.bars import BarNetwork
+from .bars import choose_bars, meters_for, weigh_accents
 from .grid import Beats, Grid
-from .level import Judge
 from .onsets import Onsets, strength_peaks
-from .reading import Reading, read_beats, read_music
+from .reading import Reading, read_music
 from .settings import Settings
 from .strength import Strength
 
 _SHORTEST = 0.8  # seconds: a bar of three at 215 BPM
 _LONGEST = 8 * 60 / MIN_BPM  # two bars of four at the slowest usual tempo
-_PLAYED = 20.0  # seconds for which it is repeated at least: as long as the level is judged by
+_PLAYED = (
+    20.0  # seconds for which it is repeated at least: as long as the bar network's runs in training
+)
 _FEWEST_ROUNDS = 3  # so that one has context on both sides
 _BARS = (1, 2, 4)
 _NEAR = 0.06  # seconds within which an onset is a beat's
@@ -73,10 +75,15 @@ def _meter(heard: int, compound: bool, count: int, given: int | None) -> int | N
 
 
 def read_loop(
-    played: Strength, seconds: float, length: float, options: Options, fit: Settings, judge: Judge
+    played: Strength,
+    seconds: float,
+    length: float,
+    options: Options,
+    fit: Settings,
+    network: BarNetwork,
 ) -> Reading | None:
     """From the strength of a file of `length` that was repeated for `seconds`. None if no loop."""
-    whole = read_music(played, seconds, options._replace(stop=seconds), fit, judge)
+    whole = read_music(played, seconds, options._replace(stop=seconds), fit, network)
     if whole is None or whole.beats.grid is None or whole.bars is None:
         return None
     tempo = whole.beats.grid.tempo
@@ -92,6 +99,6 @@ def read_loop(
     grid = Grid(np.array([0, count]), np.zeros(1), np.array([period]))
     accents = np.where(index % meter, -1.0, 1.0)
     beats = Beats(index.astype(np.float64) * period, grid)
-    bars = read_beats(played, beats, None, (meter,), fit, accents).bars
+    bars = choose_bars(weigh_accents(accents), (meter,), fit)
     levels = tuple((grid.tempo * (bpm / tempo), share) for bpm, share in whole.levels)
     return whole._replace(beats=beats, bars=bars, levels=levels)

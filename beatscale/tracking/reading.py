@@ -12,18 +12,20 @@ import numpy as np
 
 from ..core.arrays import Doubles
 from ..core.options import Options
-from .bars import BarPath, choose_bars, is_compound, meters_for, place_bars, weigh_beats
+from ..network.bars import LEVEL, SUBDIVISION, SUBDIVISIONS, UNRELATED, BarNetwork, Heard
+from .bars import BarPath, choose_bars, meters_for, weigh_accents, weigh_bars
 from .clicks import Clicks, find_clicks
 from .confidence import bar_measures, beat_measures
 from .grid import Beats, Grid
 from .inducer import induce_beats
-from .level import Judge, hear_levels, rank_levels, ratios_within
+from .level import measure_levels, rank_levels, ratios_within, softmax
 from .onsets import Onsets, strength_peaks
 from .settings import Settings
-from .strength import Strength
+from .strength import Strength, probability
 from .tempo import ONE_LEVEL
 
 _FOLLOWED = 0.08  # the share by which the tempo of a second search may miss the level's
+_FASTEST_COMPOUND = 135.0  # BPM: a jig's. A faster beat that divides in three is swing, in four
 # Another level is taken for the whole, so the whole must be at about one tempo.
 _ONE_TEMPO_SHARE = 0.8  # of the beats
 
@@ -56,44 +58,51 @@ def find_beats(strength: Strength, duration: float, options: Options, fit: Setti
     return _induce(strength_peaks(strength, options.start, stop, fit), stop, options, fit)
 
 
+def is_compound(subdivision: int | None, tempo: float) -> bool:
+    return subdivision == 3 and tempo <= _FASTEST_COMPOUND
+
+
 def read_beats(
     strength: Strength,
-    beats: Beats,
-    subdivision: int | None,
+    times: Doubles,
+    grid: Grid,
+    heard: Heard,
     meters: Sequence[int],
     fit: Settings,
     accents: Doubles | None = None,
-    certain: bool = False,
 ) -> Reading:
-    """Add the bars. `accents` at each beat, and `certain` beats, overrule the network."""
-    heard = weigh_beats(strength.peak_logits(beats.times))
-    if accents is not None:
-        heard = heard.with_accents(accents)
-    compound = beats.grid is not None and is_compound(subdivision, beats.grid.tempo)
-    bars = choose_bars(heard, meters, fit, compound)
-    measures = beat_measures(beats.times, len(beats.times) if certain else heard.strength)
-    return Reading(beats, measures, subdivision, bars)
-
-
-def read_given_beats(
-    strength: Strength, times: Doubles, grid: Grid, options: Options, fit: Settings, judge: Judge
-) -> Reading:
-    (level,) = hear_levels(strength, times, grid.tempo, [1.0], judge)
-    meters = meters_for(options.meter)
-    return read_beats(strength, Beats(times, grid), level.subdivision, meters, fit)
+    """Add the bars. `accents` at each beat overrule the networks."""
+    peaks, parts = strength.peak_logits(times), heard.means[SUBDIVISION]
+    subdivision = SUBDIVISIONS[parts.index(max(parts))]
+    compound = is_compound(subdivision, grid.tempo)
+    evidence = (
+        weigh_bars(peaks, heard, compound, fit) if accents is None else weigh_accents(accents)
+    )
+    on_a_level = 1 - softmax(heard.means[LEVEL])[UNRELATED]
+    measures = beat_measures(times, float(probability(peaks[:, 0]).sum()), on_a_level)
+    return Reading(Beats(times, grid), measures, subdivision, choose_bars(evidence, meters, fit))
 
 
 def _read_clicks(
-    strength: Strength, clicks: Clicks, stop: float, options: Options, fit: Settings
+    strength: Strength,
+    clicks: Clicks,
+    stop: float,
+    options: Options,
+    fit: Settings,
+    network: BarNetwork,
 ) -> Reading | None:
     near = clicks.tempo_within(options.min_bpm, options.max_bpm)
-    beats = _induce(clicks.onsets(strength, options.start, stop), stop, options, fit, near)
-    if beats.grid is None:
+    times, grid = _induce(clicks.onsets(strength, options.start, stop), stop, options, fit, near)
+    if grid is None:
         return None
-    meters, accents = meters_for(options.meter), clicks.accents_at(beats.times)
-    reading = read_beats(strength, beats, None, meters, fit, accents, certain=True)
-    tempo = beats.grid.tempo
-    return reading._replace(levels=((tempo, 1.0),), warnings=clicks.warnings(tempo))
+    heard, accents = network.run(strength.features, times), clicks.accents_at(times)
+    reading = read_beats(strength, times, grid, heard, meters_for(options.meter), fit, accents)
+    return reading._replace(
+        measures=beat_measures(times, len(times), 1.0),  # clicks are beats beyond doubt
+        subdivision=None,
+        levels=((grid.tempo, 1.0),),
+        warnings=clicks.warnings(grid.tempo),
+    )
 
 
 def _has_one_tempo(times: Doubles, grid: Grid) -> bool:
@@ -102,40 +111,34 @@ def _has_one_tempo(times: Doubles, grid: Grid) -> bool:
     return bool(near >= _ONE_TEMPO_SHARE * len(times))
 
 
-def _has_odd_meter(strength: Strength, times: Doubles, options: Options, fit: Settings) -> bool:
-    """At half the tempo, every second bar of it would start between two beats."""
-    bars = place_bars(strength.peak_logits(times), options.meter, fit)
-    return bars is not None and bars.meter % 2 == 1
-
-
 def read_music(
-    strength: Strength, duration: float, options: Options, fit: Settings, judge: Judge
+    strength: Strength, duration: float, options: Options, fit: Settings, network: BarNetwork
 ) -> Reading | None:
     """None where there are no beats."""
     stop = min(options.stop, duration)
     clicks = find_clicks(strength, options.start, stop)
     if clicks is not None and clicks.are_beats:
-        return _read_clicks(strength, clicks, stop, options, fit)
+        return _read_clicks(strength, clicks, stop, options, fit, network)
     onsets = strength_peaks(strength, options.start, stop, fit)
-    beats = _induce(onsets, stop, options, fit)
-    if (grid := beats.grid) is None:
+    times, grid = _induce(onsets, stop, options, fit)
+    if grid is None:
         return None
-    tempo = grid.tempo
+    tempo, heard = grid.tempo, network.run(strength.features, times)
     ratios = ratios_within(tempo, options.min_bpm, options.max_bpm)
     if clicks is not None:  # more than one sound, but still no beats between them
         ratios = [ratio for ratio in ratios if ratio <= 1 or not clicks.warnings(tempo * ratio)]
-    ranked = rank_levels(hear_levels(strength, beats.times, tempo, ratios, judge), fit.level)
-    while (ratio := ranked[0][1].ratio) != 1:
-        splits_bars = ratio == 1 / 2 and _has_odd_meter(strength, beats.times, options, fit)
-        if _has_one_tempo(beats.times, grid) and not splits_bars:
+    ranked = rank_levels(measure_levels(strength, times, heard, tempo, ratios), fit.level)
+    while (ratio := ranked[0][0]) != 1:
+        if _has_one_tempo(times, grid):
             other = _induce(onsets, stop, options, fit, tempo * ratio)
             if other.grid is not None and abs(other.grid.tempo / (tempo * ratio) - 1) < _FOLLOWED:
-                beats, tempo = other, other.grid.tempo
+                times, grid, tempo = other.times, other.grid, other.grid.tempo
+                heard = network.run(strength.features, times)
                 break
         del ranked[0]  # a level that cannot be followed is no candidate
-    accents = None if clicks is None else clicks.accents_at(beats.times)
-    subdivision, meters = ranked[0][1].subdivision, meters_for(options.meter)
-    return read_beats(strength, beats, subdivision, meters, fit, accents)._replace(
-        levels=tuple((tempo * (level.ratio / ratio), share) for share, level in ranked),
+    accents = None if clicks is None else clicks.accents_at(times)
+    reading = read_beats(strength, times, grid, heard, meters_for(options.meter), fit, accents)
+    return reading._replace(
+        levels=tuple((tempo * (other / ratio), share) for other, share in ranked),
         warnings=() if clicks is None else clicks.warnings(tempo),
     )

@@ -22,16 +22,19 @@ class Settings(NamedTuple):
     tempo_weight: float = 0.5  # per second, times the log-odds of the network against the tempo
     prior_weight: float = 0.5  # per second, at an octave from `usual_bpm`
     usual_bpm: float = 115.0  # near the tempo that listeners prefer to tap
-    odd_bar_cost: float = 7.0  # of each bar that is cut short
-    odd_bar_doubt: float = 1.0  # more, for each unit of evidence that the bars leave unexplained
-    triple_cost: float = 0.02  # per beat in a meter of 3, which is the rarer one
-    rare_meter_cost: float = 0.1  # per beat in a meter of 5 or 7
-    duple_from: float = 2.0  # mean evidence on the third of four beats, from which the meter is 2
-    compound_duple_from: float = 0.0  # the same where the beat divides in three: 6/8 is common
-    sextuple_under: float = -1.0  # mean evidence on the fourth of six, under which the meter is 6
-    half_bar_contrast: float = 1.5  # by which the middle of a bar of 4 or 6 lies under its start
-    # Coefficients of the softmax in level.py. These keep the inducer's level.
-    level: tuple[float, ...] = (1.0, 0.0, 0.0, 0.0, 0.0)
+    bar_share: float = 0.5  # of the bar network in the evidence for a downbeat
+    meter_weight: float = 0.1  # of its logits of the meter, for each beat
+    # The costs of each beat in a meter, against one of four.
+    duple_cost: float = 0.6
+    compound_cost: float = 0.3  # of two where the beat divides in three: 6/8 is common
+    triple_cost: float = 0.02
+    odd_cost: float = 0.05  # of five or seven
+    sextuple_cost: float = 0.05
+    short_bar_cost: float = 8.0
+    half_bar_cost: float = 6.0
+    meter_change_cost: float = 10.0
+    odd_bar_doubt: float = 100.0  # more for those three, for each beat's unexplained evidence
+    level: tuple[float, ...] = (0.2, 0.5)  # coefficients of the softmax in level.py
     confidence: tuple[float, ...] = ()  # coefficients of the logistic models in confidence.py
     bar_confidence: tuple[float, ...] = ()
     tempo_confidence: tuple[float, ...] = ()  # that one of the levels has the right tempo

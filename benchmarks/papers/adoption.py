@@ -8,13 +8,15 @@ import numpy as np
 
 import beatscale
 from beatscale.core.grid import FRAME_RATE
+from beatscale.core.options import Options
 from beatscale.detectors import learned as pipeline
-from beatscale.detectors.model import installed
+from beatscale.detectors.model import Model, installed
 from beatscale.published.davies_plumbley_2006 import method as davies
 from beatscale.published.davies_plumbley_2006.downbeats import spectral_differences
 from beatscale.published.zhu_wang_2008 import tbd as tbd_2008
 from beatscale.published.zhu_wang_2008.chords import chord_changes
 from beatscale.published.zhu_wang_2008.stages import BANDS
+from beatscale.tracking.reading import read_music
 from beatscale.tracking.strength import Strength
 from training import scoring
 from training.data.sources import read_beats
@@ -51,18 +53,24 @@ def _feature(
     return np.asarray(np.interp(times, beats, changes))
 
 
+def _track(heard: Strength, model: Model) -> tuple[np.ndarray, np.ndarray]:
+    found = read_music(heard, heard.features.duration, Options(), model.settings, model.bar_network)
+    result = pipeline.describe(heard.features, model, found, Options())
+    return result.beats, result.positions
+
+
 def _scores(clip: Path, detector: str, method: str, output: int) -> list[float]:
-    mp3, fit = common.encoded(clip), installed(detector).settings
+    mp3, model = common.encoded(clip), installed(detector)
     features = read_features(mp3, detector)
     example = Example(mp3, features, 0, *read_beats(clip.with_suffix(".beats")), {})
-    heard: Strength = pipeline.find_strength(features, installed(detector))
+    heard = pipeline.find_strength(features, model)
     times = heard.origin + np.arange(len(heard.logits)) / FRAME_RATE
-    feature = _feature(mp3, method, output, scoring.track(example, heard, fit)[0], times)
+    feature = _feature(mp3, method, output, _track(heard, model)[0], times)
     scores = []
     for weight in WEIGHTS:
         logits = heard.logits.copy()
         logits[:, output] += weight * (feature - feature.mean()) / (feature.std() + 1e-9)
-        tracked = scoring.track(example, heard._replace(logits=logits), fit)
+        tracked = _track(heard._replace(logits=logits), model)
         scores.append(scoring.score(example, *tracked)[3 * output])
     return scores
 

@@ -165,10 +165,6 @@ def test_whole_songs_keep_one_grid_on_the_beat(detector):
         assert np.abs(music.offsets(true, annotated)).max() < 0.07, path.name
 
 
-AT_HALF_TEMPO = pytest.mark.xfail(strict=True, reason="tbd takes this song at half its tempo")
-
-
-@pytest.mark.parametrize("detector", ["cbd", pytest.param("tbd", marks=AT_HALF_TEMPO), "pbd"])
 def test_a_fast_song_is_not_halved(detector):
     result = beatscale.detect(reference("corpus/songs/chaos_god.mp3"), detector=detector)
     assert result.tempo == pytest.approx(170, abs=0.05)

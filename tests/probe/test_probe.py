@@ -35,7 +35,7 @@ def course(*arguments, **options):
 
 def test_the_cheapest_that_is_nearly_the_best_runs_first():
     assert course() == ("tbd", "pbd")
-    assert "pbd, which follows if its confidence is under 0.6" in choose().plan.reason
+    assert "pbd, which follows if its bar_confidence is under 0.6" in choose().plan.reason
     assert course(scores=APART) == ("pbd", None)
     assert course(scores=(0.85, 0.86, 0.87)) == ("cbd", "pbd")
     assert course(scores=(0.7, 0.9, 0.8)) == ("tbd", None)
@@ -117,6 +117,28 @@ def test_the_threshold_is_the_lowest_that_loses_little():
     fitted = handover.fit_handovers(found)
     assert fitted["quick"] == pytest.approx((0.4, 0.9225, 0.5))
     assert fitted["best"] == pytest.approx((0.0, 0.925, 0.0))
+
+
+def test_the_threshold_stops_where_songs_would_take_too_long():
+    sure, seconds = np.array([0.15, 0.35, 0.55, 0.9]), np.array([0, 200, 0, 200])
+    found = {
+        "quick": handover.Outcomes(np.array([0.2, 0.5, 0.99, 1.0]), sure, seconds),
+        "best": handover.Outcomes(np.array([0.8, 0.9, 1.0, 1.0]), sure, seconds),
+    }
+    assert handover.fit_handovers(found)["quick"] == pytest.approx((0.3, 0.8225, 0.25))
+
+
+@pytest.mark.parametrize(("copies", "expected"), [(1, "pbd"), (12, "tbd")])
+def test_doubt_about_the_bars_hands_a_clip_over_sooner_than_a_song(
+    copies, expected, clean, idle, monkeypatch
+):
+    detect, doubted = DETECTORS["tbd"].detect, 0.6 * store.unsure_below("tbd")
+
+    def doubting(*arguments):
+        return dataclasses.replace(detect(*arguments), confidence=1.0, bar_confidence=doubted)
+
+    monkeypatch.setattr(DETECTORS["tbd"], "detect", doubting)
+    assert beatscale.detect(clean * copies).detector == expected
 
 
 @pytest.mark.parametrize("budget", [{"time_budget": 0}, {"memory_budget": 1000}])

@@ -1,3 +1,4 @@
+import functools
 import itertools
 
 import numpy as np
@@ -6,8 +7,9 @@ import pytest
 import beatscale
 from beatscale.core.options import METERS
 from beatscale.formats.signature import time_signature
+from beatscale.network.bars import OUTPUTS, Heard
 from beatscale.tracking._kernels import best_bars
-from beatscale.tracking.bars import Evidence, choose_bars
+from beatscale.tracking.bars import choose_bars, weigh_bars
 from beatscale.tracking.settings import Settings
 
 from ..support import music
@@ -15,31 +17,49 @@ from ..support.music import assert_same_beats
 from ..support.tools import encode
 
 
-@pytest.mark.parametrize("meter", [2, 3, 4])
+SHORT, HALF, CHANGE = 1.5, 0.7, 1.1
+
+
+def step_cost(before, after, entries):
+    """Between two states, each a meter and a position."""
+    (meter, position), (next_meter, next_position) = before, after
+    if next_meter != meter:
+        allowed = position == meter and next_position == 1
+        return CHANGE + entries[next_meter - 2] if allowed else np.inf
+    if next_position != 1:
+        return 0 if next_position == position + 1 else np.inf
+    return 0 if position == meter else HALF if 2 * position == meter else SHORT
+
+
+@pytest.mark.parametrize("meters", [(2,), (4,), (3, 4), (2, 6), (5, 7), METERS])
 @pytest.mark.parametrize("seed", range(5))
-def test_positions_are_the_best_of_all(meter, seed):
-    evidence = np.random.default_rng(seed).normal(0, 2, 7)
+def test_positions_are_the_best_of_all(meters, seed):
+    rng, count = np.random.default_rng(seed), 7
+    downbeats, gains = rng.normal(0, 2, count), rng.normal(0, 1, (count, 6)).astype("f4")
+    entries = np.where(np.isin(METERS, meters), rng.random(6), np.inf)
+    states = [(meter, position) for meter in meters for position in range(1, meter + 1)]
 
-    def score(positions):
-        steps = list(itertools.pairwise(positions))
-        if any(b not in (1, a + 1) for a, b in steps):
-            return -np.inf
-        odd = sum(b == 1 and a != meter for a, b in steps)
-        return evidence[np.array(positions) == 1].sum() - 1.5 * odd
+    def score(path):
+        gained = sum(gains[i, m - 2] + downbeats[i] * (p == 1) for i, (m, p) in enumerate(path))
+        steps = sum(step_cost(*pair, entries) for pair in itertools.pairwise(path))
+        return gained - steps - entries[path[0][0] - 2]
 
-    _, found, means, contradiction, odd = best_bars(evidence, 0.0, [(meter, 0.0)], 1.5)
-    best = max(map(score, itertools.product(range(1, meter + 1), repeat=7)))
-    assert score(found) == pytest.approx(best) == evidence[found == 1].sum() - 1.5 * odd
-    assert means[0] == pytest.approx(evidence[found == 1].mean())
-    assert contradiction == pytest.approx(np.abs(evidence)[(evidence > 0) != (found == 1)].sum())
+    paths = [[state] for state in states]
+    for _ in range(count - 1):
+        paths = [[*p, s] for p in paths for s in states if step_cost(p[-1], s, entries) < np.inf]
+    positions, found = best_bars(downbeats, gains, entries, SHORT, HALF, CHANGE)
+    assert score(list(zip(found, positions, strict=True))) == pytest.approx(max(map(score, paths)))
 
 
 def counted(*bars):
     return np.concatenate([np.arange(1, length + 1) for length in bars])
 
 
-def chosen(evidence, compound=False):
-    return choose_bars(Evidence(evidence, evidence.mean(), 0.0), METERS, Settings(), compound)
+def chosen(downbeats, fit=None):
+    """Where both networks give this evidence, and the bar network has no opinion of the meter."""
+    fit, logits = fit or Settings(), np.zeros((len(downbeats), OUTPUTS), "f4")
+    heard = weigh_bars(logits[:, :2], Heard(logits, []), False, fit)._replace(downbeats=downbeats)
+    return choose_bars(heard, METERS, fit)
 
 
 TWO_AS_FOUR = pytest.mark.xfail(
@@ -64,11 +84,17 @@ def test_a_short_bar_among_clear_ones_is_found(short):
     np.testing.assert_array_equal(chosen(np.where(positions == 1, 2.0, -3.0)).positions, positions)
 
 
+def test_measures_of_the_bars():
+    bars = chosen(np.tile([-1.0, 3, -2, 0.5], 5))
+    assert (bars.meter, bars.positions[0], bars.odd_bars) == (4, 4, 0)
+    assert (bars.lead, bars.unexplained) == pytest.approx((3 - 0.5, 0.5 / 4))
+
+
 def test_a_section_in_which_an_unsure_network_prefers_beat_three_is_no_odd_bar():
     positions = counted(*[4] * 80)
     evidence = np.array([2.5, -3, 0.8, -3])[positions - 1]
     evidence[120:184] = np.array([0.0, -3, 2, -3])[positions[120:184] - 1]
-    assert best_bars(evidence, evidence.mean(), [(4, 0.0)], Settings().odd_bar_cost)[-1] == 2
+    assert chosen(evidence, Settings(odd_bar_doubt=0)).odd_bars == 2
     np.testing.assert_array_equal(chosen(evidence).positions, positions)
 
 
@@ -89,15 +115,11 @@ RARE_METERS = {
     "6/8": lambda: music.shuffled(bpm=72, seconds=20, meter=2),
     "12/8": lambda: music.shuffled(bpm=66, seconds=20, meter=4),
 }
-UNHEARD = {("12/8", "tbd"), ("12/8", "pbd")}
 
 
 @pytest.mark.parametrize("detector", ["tbd", "pbd"])
 @pytest.mark.parametrize("signature", RARE_METERS)
-def test_rarer_meters(signature, detector, request):
-    if (signature, detector) in UNHEARD:
-        reason = "the network hears a downbeat on the third beat too, as in 6/8"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+def test_rarer_meters(signature, detector):
     piece = RARE_METERS[signature]()
     result = beatscale.detect(encode(piece.samples, 44100), detector=detector)
     assert str(time_signature(result)) == signature
@@ -118,6 +140,32 @@ def test_bars_recover_after_an_odd_bar(odd, detector):
     np.testing.assert_array_equal(result.positions[-28:], positions[-28:])
 
 
+CHANGING_BARS = {
+    "a waltz within": [4] * 7 + [3] * 10 + [4] * 6,
+    "half bars": [4, 4, 4, 4, 4, 2] * 4 + [4, 4],
+}
+
+
+@pytest.mark.parametrize("detector", ["tbd", "pbd"])
+@pytest.mark.parametrize("bpm", [104, 133, 152])
+@pytest.mark.parametrize("kind", CHANGING_BARS)
+def test_positions_follow_bars_that_change(kind, bpm, detector):
+    positions = counted(*CHANGING_BARS[kind])
+    beats = 0.3 + 60 / bpm * np.arange(len(positions))
+    result = beatscale.detect(changing_band(kind, bpm), detector=detector)
+    assert_same_beats(result.downbeats, beats[positions == 1])
+    assert result.meter == 4
+
+
+@functools.cache
+def changing_band(kind, bpm):
+    positions = counted(*CHANGING_BARS[kind])
+    beats = 0.3 + 60 / bpm * np.arange(len(positions))
+    return encode(
+        music.band(seconds=beats[-1] + 0.4, beats=beats, positions=positions).samples, 44100
+    )
+
+
 @pytest.mark.parametrize("meter", METERS)
 def test_a_given_meter_stands(meter, clean, detector):
     result = beatscale.detect(clean, detector=detector, meter=meter)
@@ -136,10 +184,7 @@ def test_anybodys_beats_are_kept(song, clean, detector):
     np.testing.assert_array_equal(result.half_notes, result.beats[::2])
 
 
-def test_bars_for_anybodys_beats(song, clean, detector, request):
-    if detector == "cbd":
-        reason = "cbd takes beat 3 for beat 1: side information holds no harmony to tell them apart"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+def test_bars_for_anybodys_beats(song, clean, detector):
     result = beatscale.find_bars(clean, tapped_beats(song), detector=detector)
     np.testing.assert_array_equal(result.positions, song.positions[2:])
 

@@ -11,8 +11,6 @@ from ..support import music
 from ..support.features import read_features
 from ..support.tools import encode
 
-SLOWEST_WINS = (0.0, -9.0, 0.0, 0.0, 0.0)  # coefficients
-
 
 def test_candidates_are_levels_of_the_tempo(clean, detector):
     result = beatscale.detect(clean, detector=detector)
@@ -35,20 +33,27 @@ def test_a_shuffle_divides_in_three(detector):
     assert (round(result.tempo), result.subdivision) == (96, 3)
 
 
-def read_slowest(data):
-    features, model = read_features(data, "tbd"), installed("tbd")
-    fit = model.settings._replace(level=SLOWEST_WINS)
-    heard = find_strength(features, model)
-    return read_music(heard, features.duration, Options(), fit, model.judge)
+@pytest.fixture
+def read_slowest(monkeypatch):
+    def slowest_first(levels, _):
+        return [(ratio, 1 / len(levels)) for ratio in sorted(level.ratio for level in levels)]
+
+    def read(data):
+        features, model = read_features(data, "tbd"), installed("tbd")
+        heard = find_strength(features, model)
+        return read_music(heard, features.duration, Options(), model.settings, model.bar_network)
+
+    monkeypatch.setattr("beatscale.tracking.reading.rank_levels", slowest_first)
+    return read
 
 
-def test_the_beats_follow_the_level_that_wins(song, clean):
+def test_the_beats_follow_the_level_that_wins(song, clean, read_slowest):
     reading = read_slowest(clean)
     assert reading.levels[0][0] == reading.beats.grid.tempo == pytest.approx(61.5, abs=0.1)
     assert np.abs(music.offsets(song.beats, reading.beats.times)).max() < 0.015
 
 
-def test_two_tempi_are_not_forced_to_one_level():
+def test_two_tempi_are_not_forced_to_one_level(read_slowest):
     beats = np.cumsum(60 / np.repeat([100, 134], [32, 48]))
     piece = music.band(seconds=beats[-1] + 0.3, beats=beats)
     reading = read_slowest(encode(piece.samples, 44100))

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from beatscale.network import store
-from training import cache, evaluate, sets
+from training import cache, dataset, evaluate, recipe, sets
 from training.__main__ import main
 from training.run import Run, find
 
@@ -62,6 +62,57 @@ def test_a_tiny_live_run_learns(work):
     saved = find(work, RUN.name)
     assert saved.stem == "cbd-live"
     assert len(evaluate.score(work, saved, ["validation"])["validation"]) == 1
+
+
+def test_a_tiny_bar_network_learns(work):
+    losses = train(work, RUN._replace(shape="bars", steps=40))
+    assert np.mean(losses[-5:]) < 0.6 * np.mean(losses[:5])
+    saved = find(work, RUN.name)
+    assert saved.weights.name == "cbd-bars.safetensors"
+    (row,) = evaluate.score(work, saved, ["validation"])["validation"]
+    assert row["downbeat_f"] > 0.9
+
+
+@pytest.mark.parametrize("shape", ["small", "bars"])
+def test_joined_networks_give_their_mean(shape, work):
+    for seed in (0, 1):
+        train(
+            work, RUN._replace(name=f"seed-{seed}", detector="tbd", shape=shape, steps=4, seed=seed)
+        )
+    main(["join", str(work), "both", "seed-0", "seed-1"])
+    (example,) = dataset.load(work, "validation", "tbd")
+
+    def outputs(name):
+        model = find(work, name).model()
+        if shape == "bars":
+            return model.bar_network.run(example.features, example.beats).logits
+        return np.concatenate([x.ravel() for x in model.network.run(example.features, 0)])
+
+    first, second = outputs("seed-0"), outputs("seed-1")
+    assert np.abs(first - second).mean() > 0.1
+    np.testing.assert_allclose(outputs("both"), (first + second) / 2, atol=0.03)
+
+
+def test_blended_networks_have_the_mean_weights(work):
+    train(work, RUN._replace(name="first", steps=4))
+    train(work, RUN._replace(name="second", steps=4, shape=None, parent="first"))
+    main(["join", str(work), "both", "first", "second", "--blend"])
+    first, second, both = (
+        store.read_network(find(work, name).weights)[1]["group.weight"]
+        for name in ("first", "second", "both")
+    )
+    assert np.abs(first - second).max() > 0.002
+    np.testing.assert_allclose(both, (first + second) / 2, atol=3e-4)
+
+
+def test_each_step_of_the_recipe_follows_those_that_it_names():
+    made = {None}
+    for step in recipe.STEPS:
+        is_run = isinstance(step, Run)
+        assert {step.base, *((step.parent, step.teacher) if is_run else step.members)} <= made
+        assert not is_run or step.shares.keys() <= set(sets.names(sets.TRAINS))
+        made.add(step.name)
+    assert set(recipe.SHIPPED) <= made
 
 
 def test_a_run_is_trained_anew_only_when_what_it_was_made_from_changes(work, monkeypatch, request):

@@ -69,10 +69,11 @@ def _add_machine(form: Form, rng: np.random.Generator, shuffle: bool) -> np.ndar
     return kicked
 
 
-def machine_song(rng: np.random.Generator, seconds: float) -> Score:
-    meter, subdivision, low, high, _ = FEELS[rng.choice(len(FEELS), p=[f[-1] for f in FEELS])]
-    tempo = _tempo(rng, low, high)
-    beats = np.arange(0, seconds + 12, 60 / tempo)
+def machine_song_in(
+    meter: int, subdivision: int, tempo: float, seconds: float, rng: np.random.Generator
+) -> Score:
+    """From a downbeat at 0 on."""
+    beats = np.arange(0, seconds, 60 / tempo)
     score = Score([], beats, np.arange(len(beats)) % meter + 1)
     steps = 3 if subdivision == 3 else _binary_steps(tempo, rng)
     swing = rng.choice([0, 0, 0, 0, 0.15, 0.33]) if steps == 4 else 0.0
@@ -81,6 +82,12 @@ def machine_song(rng: np.random.Generator, seconds: float) -> Score:
     if shuffle and meter != 2:  # the band leaves out the middle of each triplet too
         form.steps, form.swing, shuffle = 2, rng.uniform(0.27, 0.36), False
     accompany(form, rng, _add_machine(form, rng, shuffle))
+    return score
+
+
+def machine_song(rng: np.random.Generator, seconds: float) -> Score:
+    meter, subdivision, low, high, _ = FEELS[rng.choice(len(FEELS), p=[f[-1] for f in FEELS])]
+    score = machine_song_in(meter, subdivision, _tempo(rng, low, high), seconds + 12, rng)
     return score.excerpt(rng.choice([0, 1, 1]) * rng.uniform(0, 8), seconds, 1.0)
 
 

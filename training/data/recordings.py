@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import functools
+import io
+import subprocess
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,11 @@ from .sources import read_beats
 
 
 def _play(path: Path, spread: float, notes: dict[str, Any], rng: np.random.Generator) -> Take:
-    samples, rate = soundfile.read(path, dtype="float32")
+    # libsndfile refuses some Opus files that every player accepts.
+    command = ["ffmpeg", "-v", "error", "-nostdin", "-i", str(path)]
+    command += ["-c:a", "pcm_f32be", "-f", "au", "-"]
+    decoded = subprocess.run(command, check=True, capture_output=True).stdout
+    samples, rate = soundfile.read(io.BytesIO(decoded), dtype="float32")
     labels, speed = read_beats(path.with_suffix(".beats")), np.exp(rng.uniform(-spread, spread))
     return Take(samples, rate, *labels, speed=speed, notes=notes)
 

@@ -25,11 +25,15 @@ OFFSETS = np.arange(-0.06, 0.0601, 0.002)  # seconds between a piece's notes and
 
 
 def _excerpt(
-    write: Callable[..., Score], material: tuple[object, ...], sung: bool, rng: np.random.Generator
+    write: Callable[..., Score],
+    material: tuple[object, ...],
+    sung: bool,
+    seconds: float,
+    rng: np.random.Generator,
 ) -> Take:
     while True:  # some grooves fail to compile, some files are damaged, some excerpts empty
         try:
-            score = write(rng, SECONDS, *material)
+            score = write(rng, seconds, *material)
         except (subprocess.CalledProcessError, OSError, EOFError, mido.KeySignatureError):
             if rng.random() < 0.05:  # but a missing program must not go unnoticed
                 raise
@@ -39,7 +43,7 @@ def _excerpt(
             break
     notes = {"subdivision": score.subdivision()}
     score = score.humanised(rng, rng.uniform(0, 0.07) if sung else 0.0)
-    samples = synth.render(score, rng, SECONDS, drumless=0.12)
+    samples = synth.render(score, rng, seconds, drumless=0.12)
     if not sung and rng.random() < 0.15:  # words, as of a singer or a rapper
         words = speech(rng)[: len(samples), None]
         samples[: len(words)] += words * (rng.uniform(0.3, 1) * samples.std() / words.std())
@@ -47,10 +51,15 @@ def _excerpt(
 
 
 def excerpts(
-    name: str, count: int, write: Callable[..., Score], *material: object, sung: bool = False
+    name: str,
+    count: int,
+    write: Callable[..., Score],
+    *material: object,
+    sung: bool = False,
+    seconds: float = SECONDS,
 ) -> list[Item]:
     """Of scores that `write(rng, seconds, *material)` makes. A `sung` one is played with rubato."""
-    play = functools.partial(_excerpt, write, material, sung)
+    play = functools.partial(_excerpt, write, material, sung, seconds)
     return [Item(Path(name), variant, play) for variant in range(count)]
 
 

@@ -10,4 +10,4 @@ from .manifest import Material
 
 def items(material: Material) -> list[Item]:
     material.installed(*synth.FILES)
-    return rendering.excerpts(material.name, 150, jazz_solo, material.unpacked("open/weimar-jazz"))
+    return rendering.excerpts(material.name, 330, jazz_solo, material.unpacked("open/weimar-jazz"))

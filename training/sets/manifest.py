@@ -67,6 +67,8 @@ class Material:
             found = filter(wanted, sorted((self.corpus / folder).glob("*.opus")))
             names = [f"{folder}/{path.name}" for path in found]
         stems = [name.removesuffix(".opus") for name in names if name.endswith(".opus")]
+        if not stems:
+            raise SystemExit(f"the set {self.name} has no recordings in {self.corpus / folder}")
         for stem in stems:
             self.file(f"{stem}.beats")
         return [self.file(f"{stem}.opus") for stem in stems]

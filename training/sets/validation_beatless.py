@@ -6,9 +6,10 @@ from pathlib import Path
 
 from ..data.encode import random_encoding
 from ..data.examples import Item
-from .beatless import play
+from .beatless import play, play_tone
 from .manifest import Material
 
 
 def items(material: Material) -> list[Item]:
-    return [Item(Path(material.name), variant, play, random_encoding) for variant in range(30)]
+    varied = [Item(Path(material.name), variant, play, random_encoding) for variant in range(30)]
+    return varied + [Item(Path("tone"), variant, play_tone, None) for variant in range(20)]

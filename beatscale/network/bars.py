@@ -1,0 +1,74 @@
+"""The bar network. It hears beats and not frames, so it sees the same pattern at any tempo.
+
+For each beat it gives the log-odds of a downbeat, and logits of the meter, of the subdivision and
+of the level: how the beats that it was given relate to those that a listener would tap.
+"""
+
+from __future__ import annotations
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core import cpu
+from ..core.arrays import Doubles, Floats
+from ..core.grid import FRAME_RATE
+from ..core.options import METERS
+from ..features.beats import BeatInputs
+from ..features.kinds import KINDS
+from ..features.rows import Features, silence_level
+from ._runtime import Workspace
+from .runtime import read_program
+
+# The classes of the level are these ratios of the right tempo to that of the beats. Two more
+# follow: the right tempo on the off-beats, and beats that fit no level.
+RATIOS = (1.0, 1 / 2, 2.0, 2 / 3, 3 / 2, 1 / 3, 3.0, 3 / 4, 4 / 3)
+OFF_BEAT, UNRELATED = len(RATIOS), len(RATIOS) + 1
+SUBDIVISIONS = (None, 2, 3)
+
+# Where each lies among a beat's outputs.
+DOWNBEAT = 0
+METER = slice(1, 1 + len(METERS))
+SUBDIVISION = slice(METER.stop, METER.stop + len(SUBDIVISIONS))
+LEVEL = slice(SUBDIVISION.stop, SUBDIVISION.stop + UNRELATED + 1)
+OUTPUTS = 24
+
+_LONGEST_BEAT = 1.5  # times the one before it; after that comes a pause, which is no part of it
+
+
+class Heard(NamedTuple):
+    logits: Floats  # [beat, OUTPUTS]
+    means: list[float]  # of each output over the beats
+
+
+def beat_lengths(times: Doubles) -> Doubles:
+    """For two or more beats."""
+    lengths = np.empty(len(times))
+    np.subtract(times[1:], times[:-1], out=lengths[:-1])
+    np.minimum(lengths[1:-1], _LONGEST_BEAT * lengths[:-2], out=lengths[1:-1])
+    lengths[-1] = lengths[-2]
+    return lengths
+
+
+class BarNetwork:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        graph, self._plan, (self._head, *_) = read_program(path)
+        if not graph.on_beats:
+            raise ValueError(f"{path}: is no bar network")
+        self.kind = KINDS[graph.kind]
+
+    def run(self, features: Features, times: Doubles) -> Heard:
+        """For two or more beats, in seconds. Only the rows around them play a part."""
+        kind, starts = features.kind, (times - features.origin) * FRAME_RATE
+        if kind != self.kind:
+            raise ValueError(f"the network hears {self.kind.name} rows, and not {kind.name} rows")
+        silence = silence_level(features.rows[max(int(starts[0]), 0) : int(starts[-1]) + 1])
+        inputs = BeatInputs(cpu.avx2, kind, features.rows, silence, starts, beat_lengths(starts))
+        workspace = Workspace(self._plan, inputs.groups)
+        workspace.run(cpu.avx2, inputs)
+        logits = np.empty((len(times), OUTPUTS), np.float32)
+        means = np.empty((1, OUTPUTS), np.float32)
+        workspace.read(self._head, 0, 1, logits)
+        workspace.read(self._head, 0, len(times), means)
+        return Heard(logits, means[0].tolist())
