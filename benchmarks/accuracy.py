@@ -15,8 +15,8 @@ import numpy as np
 import beatscale
 from beatscale.detectors import DETECTORS
 from training.confidence import reliability
-from training.evaluate import RIGHT
 from training.data.sources import read_beats
+from training.evaluate import RIGHT
 from training.scoring import MEASURES
 
 from . import common

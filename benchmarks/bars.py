@@ -47,6 +47,7 @@ CONSTANTS: dict[str, tuple[object, str, object]] = {
     "level: 3/2 and 2/3": (level, "_OTHER_RATIOS", (1 / 3, 1 / 2, 2.0, 3.0)),
     "level: 3 and 1/3": (level, "_OTHER_RATIOS", (1 / 2, 2 / 3, 3 / 2, 2.0)),
     "reading: one tempo": (reading, "_ONE_TEMPO_SHARE", 0.0),
+    "reading: odd meters stay": (reading, "_has_odd_meter", lambda *_: False),
     "reading: compound time": (reading, "_FASTEST_COMPOUND", 0.0),
     "bars: limit to evidence": (bars, "_SURE", _NEVER),
     "bars: cost at the outset": (bars, "_ENTRY_BEATS", 0),

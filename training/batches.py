@@ -47,14 +47,15 @@ def _vary_bands(rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         first = rng.integers(-4, ONSET_BANDS)
         curve[max(first, 0) : first + rng.integers(5, 16)] -= rng.uniform(10, 50)
     gains = np.concatenate([curve, np.linspace(curve[2], curve[38], len(pitches))])
-    varied = rows.take(np.concatenate([moved.astype(int), pitches]), axis=1) + gains.astype(
-        np.int16
-    )
+    shifted = rows.take(np.concatenate([moved.astype(int), pitches]), axis=1)
+    varied = shifted + gains.astype(np.int16)
     if rng.random() < 0.25:  # dense music: quiet detail is masked
         floor = varied.mean(axis=0) + rng.uniform(-12, 2)
         varied = np.maximum(varied, floor.astype(np.int16))
+    # Digital silence stays, but for the semitones: their long window hears a note before it starts.
+    varied *= (rows[:, -1:] > 0) | (shifted > 0)
     varied[:, -1] = varied[:, :ONSET_BANDS].max(axis=1)
-    return np.asarray(varied.clip(0, 255).astype(np.uint8) * (rows[:, -1:] > 0))
+    return np.asarray(varied.clip(0, 255).astype(np.uint8))
 
 
 def _drop_fields(rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:

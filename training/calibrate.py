@@ -41,9 +41,13 @@ WEIGHTS = {"clips": 0.6, "songs": 0.15, "meters": 0.25}
 CONFIDENCE_WEIGHTS = {"clips": 1, "productions": 1, "beatless": 1, "songs": 0.2, "piano": 0.2}
 
 # Few settings and few values, since there are only some 130 recordings.
-START = Settings(beat_cost=0.6, shift_cost=16.0)
+# With cheaper beats, a faint peak after the last beat becomes one more. With dearer ones, side
+# information halves fast songs.
+START, SIDE_START = (
+    Settings(beat_cost=0.7, shift_cost=16.0),
+    Settings(beat_cost=0.6, shift_cost=16.0),
+)
 INDUCER_CHOICES = {
-    "beat_cost": (0.5, 0.6, 0.7),
     "tempo_weight": (0.25, 0.5),
     "jitter": (0.015, 0.022),  # under a frame, it favours the slower level in fast music
     "change_cost": (1.0, 2.0),
@@ -206,7 +210,8 @@ def fit_detector(work: Path, saved: Saved) -> None:
     """Fit the settings to a run's networks, and store them in its folder."""
     model = saved.model()
     groups = load_groups(work, model)
-    model = model._replace(settings=tune_inducer(groups, model._replace(settings=START)))
+    model = model._replace(settings=START if model.network.kind.has_bands else SIDE_START)
+    model = model._replace(settings=tune_inducer(groups, model))
     model = model._replace(settings=fit_level(groups, model))
     model = model._replace(settings=tune_bars(groups, model))
     update_json(saved.settings, fit_confidence(outcomes(groups, model), model.settings)._asdict())

@@ -16,7 +16,7 @@ LABELLED = {
 ALL = {**LABELLED, "annotated": 38, "soundtrack": 32}
 # A beat network ends on the recordings, with enough of the rest that it does not forget them.
 _END = {name: share * 0.6 for name, share in ALL.items()} | {
-    "annotated": 70, "soundtrack": 25, "heavy": 8, "clicks": 5, "beatless": 7,
+    "annotated": 70, "soundtrack": 25, "heavy": 8, "clicks": 10, "beatless": 10,
 }  # fmt: skip
 # A bar network soon knows the few annotated bars by heart. On bands, the teacher's bars for the
 # soundtracks teach it nothing new.

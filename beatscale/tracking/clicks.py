@@ -38,6 +38,7 @@ _AROUND = 3  # intervals on either side, whose median a stray sound does not mov
 _STEADY_SHARE = 0.9  # of the intervals, which allows for a pause or a stray sound
 
 _FAINT = Settings(floor=-12.0)  # any peak of the network is more exact than the loudest frame
+_SURELY_HEARD, _MOST_HEARD = Settings(floor=1.0), 1.5  # such peaks for each click, at most
 _HEARD = Settings(floor=0.0)  # peaks that are more likely beats than not
 _EARLY = (
     0.0045  # seconds by which the networks on bands, which know music, place a bare click early
@@ -163,6 +164,9 @@ def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
     peaks, times = peaks[inside], times[inside]
     if len(peaks) < _FEWEST:
         return None
+    # Where silence lowers the median level, the loudest hits of ordinary music stand out too.
+    if len(strength_peaks(strength, start, stop, _SURELY_HEARD).times) > _MOST_HEARD * len(peaks):
+        return None
     intervals = np.diff(times)
     around = sliding_window_view(np.pad(intervals, _AROUND, "reflect"), 2 * _AROUND + 1)
     median = np.sort(around)[:, _AROUND]
@@ -183,6 +187,6 @@ def find_clicks(strength: Strength, start: float, stop: float) -> Clicks | None:
     sounds = _sounds(rows, peaks)
     if _is_drum_kit(sounds):
         return None
-    sounds = np.maximum(sounds, sounds.max() - _SOUND_RANGE)
+    sounds = np.maximum(sounds, np.quantile(sounds.max(axis=1), _STEADY_SHARE) - _SOUND_RANGE)
     counts = np.rint(np.append(0, intervals / median)).astype(np.int64).cumsum()
     return Clicks(times, bpm, *_accents(sounds, counts, bpm))

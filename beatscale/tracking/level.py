@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..core.arrays import Doubles
-from ..network.bars import LEVEL, RATIOS, Heard
+from ..network.bars import LEVEL, RATIOS, SUBDIVISION, SUBDIVISIONS, Heard
 from ..network.heads import FASTEST_CLASS, SLOWEST_CLASS
 from .onsets import SLOT_SECONDS
 from .strength import Strength
@@ -51,6 +51,15 @@ def softmax(logits: Sequence[float]) -> list[float]:
     odds = [math.exp(logit - top) for logit in logits]
     total = sum(odds)
     return [odd / total for odd in odds]
+
+
+def subdivision_of(heard: Heard) -> int | None:
+    """The network names the subdivision of beats that are right. Beats at half the right tempo
+    divide in two, whatever it says, and those at a third of it in three."""
+    levels = dict(zip(RATIOS, softmax(heard.means[LEVEL]), strict=False))
+    shares = zip(SUBDIVISIONS, softmax(heard.means[SUBDIVISION]), strict=True)
+    chances = {parts: levels[1] * share + levels.get(parts or 0, 0) for parts, share in shares}
+    return max(chances, key=chances.__getitem__)
 
 
 def rank_levels(levels: list[Level], coefficients: Sequence[float]) -> list[tuple[float, float]]:

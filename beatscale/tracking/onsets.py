@@ -12,6 +12,7 @@ import numpy as np
 
 from ..core.arrays import Doubles, Floats, Ints
 from ..core.grid import FRAME_RATE
+from ..features.rows import Features
 from ..network.model import TEMPO_FRAMES
 from . import _kernels
 from .settings import Settings
@@ -20,6 +21,8 @@ from .strength import Strength
 SLOT_SECONDS = TEMPO_FRAMES / FRAME_RATE
 _EARLY = 0.03  # seconds by which the peak of a beat on the very start may come before it
 _CLOSEST = 0.025  # seconds within which given onsets are one; Zhu and Wang's onset property
+# Within 50 ms of a release, the level rises by at most 3 dB and falls by over 24 dB.
+_RELEASE_FRAMES, _RELEASE_RISE, _RELEASE_FALL = 4, 4, 32
 
 # Given strengths are scaled to the weights of a network's onsets, for which the costs are set.
 _STRONG_QUANTILE = 0.8  # of the strengths: a strong onset, yet no outlier
@@ -35,6 +38,17 @@ class Onsets(NamedTuple):
     sharpness: Floats | None = None  # of each peak, in logits: a blunt one is badly placed
 
 
+def _is_release(features: Features, time: float) -> bool:
+    """Whether the sound stops here. Notes that are cut off one beat after the last make a click,
+    which a network may take for one more beat."""
+    frame = round((time - features.origin) * FRAME_RATE)
+    levels = features.rows[max(frame - _RELEASE_FRAMES, 0) : frame + _RELEASE_FRAMES, -1].tolist()
+    if len(levels) < 2 * _RELEASE_FRAMES:
+        return False
+    before, after = max(levels[: _RELEASE_FRAMES - 1]), levels[_RELEASE_FRAMES - 1 :]
+    return bool(max(after) <= before + _RELEASE_RISE and after[-1] < before - _RELEASE_FALL)
+
+
 def strength_peaks(strength: Strength, start: float, stop: float, settings: Settings) -> Onsets:
     """The audible peaks of the beat logit between two times."""
     rules = {
@@ -46,6 +60,8 @@ def strength_peaks(strength: Strength, start: float, stop: float, settings: Sett
     }
     logits, tempo, audible, origin, _ = strength
     times, weights, slots, sharp = _kernels.pick_onsets(logits, origin, FRAME_RATE, audible, rules)
+    if len(times) and _is_release(strength.features, float(times[-1])):
+        times, weights, slots, sharp = times[:-1], weights[:-1], slots[:-1], sharp[:-1]
     return Onsets(times, weights, slots, tempo, sharp)
 
 

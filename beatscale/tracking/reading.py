@@ -12,13 +12,13 @@ import numpy as np
 
 from ..core.arrays import Doubles
 from ..core.options import Options
-from ..network.bars import LEVEL, SUBDIVISION, SUBDIVISIONS, UNRELATED, BarNetwork, Heard
+from ..network.bars import LEVEL, UNRELATED, BarNetwork, Heard
 from .bars import BarPath, choose_bars, meters_for, weigh_accents, weigh_bars
 from .clicks import Clicks, find_clicks
 from .confidence import bar_measures, beat_measures
 from .grid import Beats, Grid
 from .inducer import induce_beats
-from .level import measure_levels, rank_levels, ratios_within, softmax
+from .level import measure_levels, rank_levels, ratios_within, softmax, subdivision_of
 from .onsets import Onsets, strength_peaks
 from .settings import Settings
 from .strength import Strength, probability
@@ -72,8 +72,7 @@ def read_beats(
     accents: Doubles | None = None,
 ) -> Reading:
     """Add the bars. `accents` at each beat overrule the networks."""
-    peaks, parts = strength.peak_logits(times), heard.means[SUBDIVISION]
-    subdivision = SUBDIVISIONS[parts.index(max(parts))]
+    peaks, subdivision = strength.peak_logits(times), subdivision_of(heard)
     compound = is_compound(subdivision, grid.tempo)
     evidence = (
         weigh_bars(peaks, heard, compound, fit) if accents is None else weigh_accents(accents)
@@ -111,6 +110,15 @@ def _has_one_tempo(times: Doubles, grid: Grid) -> bool:
     return bool(near >= _ONE_TEMPO_SHARE * len(times))
 
 
+def _has_odd_meter(
+    strength: Strength, times: Doubles, heard: Heard, options: Options, fit: Settings
+) -> bool:
+    """At half the tempo, every second bar of it would start between two beats."""
+    evidence = weigh_bars(strength.peak_logits(times), heard, False, fit)
+    bars = choose_bars(evidence, meters_for(options.meter), fit)
+    return bars is not None and bars.meter % 2 == 1
+
+
 def read_music(
     strength: Strength, duration: float, options: Options, fit: Settings, network: BarNetwork
 ) -> Reading | None:
@@ -129,7 +137,8 @@ def read_music(
         ratios = [ratio for ratio in ratios if ratio <= 1 or not clicks.warnings(tempo * ratio)]
     ranked = rank_levels(measure_levels(strength, times, heard, tempo, ratios), fit.level)
     while (ratio := ranked[0][0]) != 1:
-        if _has_one_tempo(times, grid):
+        splits_bars = ratio == 1 / 2 and _has_odd_meter(strength, times, heard, options, fit)
+        if _has_one_tempo(times, grid) and not splits_bars:
             other = _induce(onsets, stop, options, fit, tempo * ratio)
             if other.grid is not None and abs(other.grid.tempo / (tempo * ratio) - 1) < _FOLLOWED:
                 times, grid, tempo = other.times, other.grid, other.grid.tempo

@@ -79,6 +79,11 @@ def test_silence_around_has_no_beats_and_a_break_keeps_them(hiss, song, detector
     assert len(result.segments) == 1
 
 
+def test_loud_downbeats_amid_silence_are_no_metronome(song, detector):
+    padded = encode(np.pad(song.samples, [(6 * RATE, 6 * RATE), (0, 0)]), RATE)
+    assert_same_beats(beatscale.detect(padded, detector=detector).beats, song.beats + 6, 0.02)
+
+
 def test_quiet_music_gives_the_same_beats(song, clean, detector):
     quiet = beatscale.detect(encode(song.samples * 10 ** (-50 / 20), RATE), detector=detector)
     assert_same_beats(quiet.beats, beatscale.detect(clean, detector=detector).beats)

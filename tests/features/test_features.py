@@ -11,7 +11,7 @@ from beatscale.features.kinds import SIDE
 from beatscale.features.rows import RowGrid
 from beatscale.media.decoders import sndfile
 
-from ..support.features import read_rows
+from ..support.features import read_live_rows
 from ..support.frames import junk, split_frames
 from ..support.tools import EXAMPLE, encode, run
 
@@ -22,7 +22,7 @@ def test_band_levels_are_the_energies_of_the_left_and_right_lines():
     power = (weights * mdct.lines.astype(float) ** 2).sum(axis=1)
     edges = np.ceil(np.append(np.arange(18), np.geomspace(18, 288, 47)) - 0.5).astype(int)
     levels = 4 * (np.log2(np.add.reduceat(power, edges[:-1], axis=1) + 1e-30) + 54)
-    errors = (read_rows(EXAMPLE, "tbd")[:, :64] - levels)[levels > 60]
+    errors = (read_live_rows(EXAMPLE, "tbd")[:, :64] - levels)[levels > 60]
     assert errors.min() > -1.4 and errors.max() < 0.01  # the logarithm is rounded down
 
 

@@ -15,7 +15,7 @@ from beatscale.network.causal import Listener
 
 from ..support import music
 from ..support.aac import adts_frame, split_adts, with_replication
-from ..support.features import read_rows
+from ..support.features import read_live_rows
 from ..support.frames import id3v2, junk
 from ..support.tools import encode
 from .test_tracker import follow, times_of
@@ -84,7 +84,7 @@ def test_the_inputs_are_those_that_training_reads(rate, options, monkeypatch):
     data, live, stored = band(rate, options)[0], RecentInputs(LINES, 200), RecentInputs(LINES, 200)
     monkeypatch.setattr(Listener, "hear", lambda _, *granules: live.add(*granules))
     Tracker().feed(data)
-    stored.add(read_rows(data, "tbd"), 1.0)
+    stored.add(read_live_rows(data, "tbd"), 1.0)
     assert live.groups == stored.groups > 150
     np.testing.assert_equal(live.read(False, 512), stored.read(False, 512))
 

@@ -23,14 +23,16 @@ def test_a_graphs_reach_is_that_of_its_gradients(shape):
     network = Network(graph).double()
     for weights in network.parameters():
         torch.nn.init.constant_(weights, 0.01)  # so that no path is cut off or cancelled
-    frames = torch.ones(1, FRAMES, kind.frame_inputs, dtype=torch.double, requires_grad=True)
-    harmony = torch.ones(1, FRAMES // GROUP, kind.harmony_inputs, dtype=torch.double)
+    frame_inputs, harmony_inputs = kind.inputs(graph.on_beats)
+    length, middle = 3 * FRAMES // 2, 3 * MIDDLE // 2  # whole beats too
+    frames = torch.ones(1, length, frame_inputs, dtype=torch.double, requires_grad=True)
+    harmony = torch.ones(1, length // GROUP, harmony_inputs, dtype=torch.double)
     # Blocks start and end on the steps of the slowest layer, so the reach counts from such a step.
     step = max(layer.frames for layer in graph.layers)
-    outputs = (values.reshape(FRAMES // step, -1) for values in network(frames, harmony))
-    sum(values[MIDDLE // step].sum() for values in outputs).backward()
+    outputs = (values.reshape(length // step, -1) for values in network(frames, harmony))
+    sum(values[middle // step].sum() for values in outputs).backward()
     seen = np.flatnonzero(frames.grad[0].numpy().any(axis=1))
-    before, after = MIDDLE - seen[0], seen[-1] + 1 - (MIDDLE + step)
+    before, after = middle - seen[0], seen[-1] + 1 - (middle + step)
     assert (before, after) == (graph.reach, 0 if graph.causal else graph.reach)
 
 

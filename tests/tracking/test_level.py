@@ -5,6 +5,8 @@ import beatscale
 from beatscale.core.options import Options
 from beatscale.detectors.learned import find_strength
 from beatscale.detectors.model import installed
+from beatscale.network import bars
+from beatscale.tracking.level import subdivision_of
 from beatscale.tracking.reading import read_music
 
 from ..support import music
@@ -25,6 +27,14 @@ def test_candidates_are_levels_of_the_tempo(clean, detector):
 def test_candidates_keep_to_the_range(clean):
     result = beatscale.detect(clean, detector="tbd", min_bpm=100, max_bpm=150)
     assert [bpm for bpm, _ in result.tempo_candidates] == [result.tempo]
+
+
+@pytest.mark.parametrize(("at_half_tempo", "expected"), [(-5, 3), (0, 2)])
+def test_beats_that_may_be_too_slow_divide_in_two(at_half_tempo, expected):
+    means = np.full(bars.OUTPUTS, -9.0)
+    means[bars.SUBDIVISION] = [-1, 0, 1]
+    means[bars.LEVEL][[bars.RATIOS.index(1), bars.RATIOS.index(2)]] = 0, at_half_tempo
+    assert subdivision_of(bars.Heard(means[None], means.tolist())) == expected
 
 
 def test_a_shuffle_divides_in_three(detector):

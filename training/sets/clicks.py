@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 import numpy as np
+import soxr
 
 from ..data.effects import noise
 from ..data.examples import SECONDS, Item, Take
@@ -39,5 +40,15 @@ def _play(rng: np.random.Generator) -> Take:
     return Take(samples, RATE, beats, positions, centred=True)
 
 
+def _play_clean(rng: np.random.Generator) -> Take:
+    """For an example that is not varied. Between its clicks lies digital silence, in which the
+    encoder's pre-echo shows."""
+    take = _play(rng)
+    samples = soxr.resample(take.samples, RATE, 44100)
+    samples *= rng.uniform(0.1, 0.9) / np.abs(samples).max()
+    return take._replace(samples=np.tile(samples[:, None], rng.integers(1, 3)), rate=44100)
+
+
 def items(material: Material) -> list[Item]:
-    return [Item(Path(material.name), variant, _play) for variant in range(90)]
+    varied = [Item(Path(material.name), variant, _play) for variant in range(90)]
+    return varied + [Item(Path("clean"), variant, _play_clean, None) for variant in range(90)]

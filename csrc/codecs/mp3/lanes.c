@@ -388,7 +388,7 @@ BS_INLINE void mp3_decode_signed_lanes_body(bool avx2, const mp3_lane_tables *ta
         run_escaping(tables, data, &s, escaping);
         for (int i = 0; i < MP3_LANES; i++)
             mp3_linbits_lines(avx2, s.tails[i], s.xy[i], (const int16_t *)s.linbits[i], escaping,
-                              lines[i]);
+                              tables->huffman->power43, lines[i]);
     }
     run_signed(tables, data, &s, escaping, stop, lines);
     for (int i = 0; i < MP3_LANES; i++) {

@@ -1,5 +1,7 @@
 #include "linbits.h"
 
+#include <string.h>
+
 #include "huffman.h"
 
 /* Less a third of a float's bits, this gives the bits of its reciprocal cube root within 3.5%. */
@@ -13,5 +15,5 @@ BS_DISPATCH_VECTOR(mp3_linbits_energies,
                    (tails, xy, linbits, count, energies))
 BS_DISPATCH_VECTOR(mp3_linbits_lines,
                    (const int32_t *tails, const uint8_t *xy, const int16_t *linbits, int count,
-                    float *lines),
-                   (tails, xy, linbits, count, lines))
+                    const float *power43, float *lines),
+                   (tails, xy, linbits, count, power43, lines))

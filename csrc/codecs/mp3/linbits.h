@@ -12,8 +12,8 @@ enum { MP3_LINBITS_SLACK = 8 }; /* pairs past the end that may be read and writt
 void mp3_linbits_energies(bool avx2, const int32_t *tails, const uint8_t *xy, int linbits, int count,
                           float *energies);
 
-/* The same for sign * |value|^(4/3), within 0.004%. Each pair has its own number of linbits. */
+/* The same for sign * |value|^(4/3), from the table `power43`. Each pair has its own number of linbits. */
 void mp3_linbits_lines(bool avx2, const int32_t *tails, const uint8_t *xy, const int16_t *linbits,
-                       int count, float *lines);
+                       int count, const float *power43, float *lines);
 
 #endif

@@ -43,17 +43,17 @@ BS_VECTOR vf BS_V(power_of_two)(vi exponent) {
     return vf_from_bits(vi_shift_left(vi_add(exponent, vi_set(127)), 23));
 }
 
-/* A line from its code's value, and `bits` that end in its linbits, if any, and its sign. */
+/* A line's size in the low bits and its sign in the top one. `value` is its code's, and `bits` end
+ * in its linbits, if any, and its sign. */
 BS_VECTOR vf BS_V(signed_line)(vi value, vi linbits, vi bits) {
     vi mask = vi_sub(vi_truncate(BS_V(power_of_two)(linbits)), vi_set(1));
-    vf x = vf_from_vi(vi_add(value, vi_and(vi_shift_right(bits, 1), mask)));
-    /* Newton's steps fall a little short, which would put a line of exactly 1 a whole level lower. */
-    vf root = vf_mul(vf_mul(x, vf_set(1.00002f)), BS_V(inverse_cube_root)(x));
-    return vf_from_bits(vi_xor(vi_from_bits(vf_mul(root, root)), vi_shift_left(bits, 31)));
+    vi size = vi_add(value, vi_and(vi_shift_right(bits, 1), mask));
+    return vf_from_bits(vi_xor(size, vi_shift_left(bits, 31)));
 }
 
 BS_VECTOR void BS_V(mp3_linbits_lines)(const int32_t *tails, const uint8_t *xy,
-                                       const int16_t *linbits, int count, float *lines) {
+                                       const int16_t *linbits, int count, const float *power43,
+                                       float *lines) {
     enum { MOST_BITS = 14 }; /* of a value's linbits and sign */
     for (int i = 0; i < count; i += VF_LANES) {
         vi both = vi_load_u8(xy + i), x = vi_shift_right(both, 4), y = vi_and(both, vi_set(15));
@@ -69,5 +69,15 @@ BS_VECTOR void BS_V(mp3_linbits_lines)(const int32_t *tails, const uint8_t *xy,
         vf second = BS_V(signed_line)(y, y_width, tail);
         vf_store(lines + 2 * i, vf_zip_low(first, second));
         vf_store(lines + 2 * i + VF_LANES, vf_zip_high(first, second));
+    }
+    /* From the table that the other paths use, since a lane's neighbours decide which path it takes. */
+    for (int i = 0; i < 2 * count; i += 2) {
+        uint32_t both[2], powers[2];
+        memcpy(both, lines + i, sizeof both);
+        for (int k = 0; k < 2; k++) {
+            memcpy(powers + k, power43 + (both[k] & 0xFFFF), sizeof *powers);
+            powers[k] |= both[k] & 0x80000000u;
+        }
+        memcpy(lines + i, powers, sizeof powers);
     }
 }

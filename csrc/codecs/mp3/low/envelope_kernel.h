@@ -98,9 +98,14 @@ BS_VECTOR void BS_V(mp3_add_envelopes)(const mp3_envelope_model *model, const mp
     for (int i = 0; i < count; i++) {
         BS_V(multiply)(units[i], MP3_ENVELOPE_UNITS, (const float *)&model->out, BS_ENVELOPE_BANDS,
                        sums);
+        /* An empty short window may have a huge step, which the model takes for a loud sound. So in
+         * short blocks no line is estimated at over a quarter of all the low lines' energy. */
+        float most = jobs[i].plain[IS_SHORT] ? 0 : INFINITY;
+        for (int part = 0; part < MP3_LOW_PARTS; part++) most += jobs[i].amounts[part] / 4;
         for (int first = 0; first < BS_ENVELOPE_BANDS; first += VF_LANES) {
             float *own = jobs[i].envelope + first;
             vf energy = BS_V(rough_exp)(vf_add(sums[first / VF_LANES], BS_V(step_of)(&jobs[i])));
+            energy = vf_min(energy, vf_set(most));
             vf scale = vf_mul(vf_set(jobs[i].weight), vf_load(plan->present + first));
             vf_store(own, vf_add_product(vf_load(own), energy, scale));
         }
