@@ -5,4 +5,4 @@ from .detector import Cost
 from .inputs import ENVELOPES
 from .learned import LearnedDetector
 
-CBD = LearnedDetector("cbd", ENVELOPES, Cost(45, 0.6, 18, 0.65, 7e6, 9e3), side_rows)
+CBD = LearnedDetector("cbd", ENVELOPES, Cost(70, 1.2, 18, 0.9, 7e6, 9e3), side_rows)

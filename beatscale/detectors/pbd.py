@@ -5,4 +5,4 @@ from .detector import Cost
 from .inputs import PCM
 from .learned import LearnedDetector
 
-PBD = LearnedDetector("pbd", PCM, Cost(150, 6, 740, 16, 24e6, 17e3), pcm_rows)
+PBD = LearnedDetector("pbd", PCM, Cost(180, 6, 740, 26, 32e6, 17e3), pcm_rows)

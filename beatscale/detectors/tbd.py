@@ -6,4 +6,6 @@ from .detector import Cost
 from .inputs import MDCT_BANDS
 from .learned import LearnedDetector
 
-TBD = LearnedDetector("tbd", MDCT_BANDS, Cost(80, 4, 220, 3, 12e6, 17e3), low_band_rows, band_rows)
+TBD = LearnedDetector(
+    "tbd", MDCT_BANDS, Cost(110, 7, 60, 3.5, 12e6, 17e3), low_band_rows, band_rows
+)

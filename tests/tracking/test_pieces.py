@@ -43,7 +43,7 @@ STARTS = [0, 26, 48]
 
 NOT_AS_ALONE = {
     "cbd": "alone, the click that ends the first song passes for one more beat in side information",
-    "tbd": "its 24 beats at 74 BPM give tempi that differ by 0.052, on the coarse granules of 22 kHz",
+    "tbd": "its 24 beats at 74 BPM give tempi that differ by 0.052, on the long granules of 22 kHz",
 }
 
 

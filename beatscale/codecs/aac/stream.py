@@ -11,7 +11,7 @@ from ._reader import ENERGIES, LOW_BANDS
 from .fields import Block, line_energies, low_bands
 
 # Reading is slow, since a channel cannot be found without decoding those before it.
-_LOW_COMPLEXITY_COSTS = Costs(reading=3.5, skipping=15, decoding=125)
+_LOW_COMPLEXITY_COSTS = Costs(reading=11.5, skipping=15, decoding=125)
 _OTHER_PROFILES_COSTS = _LOW_COMPLEXITY_COSTS._replace(decoding=260)
 
 
