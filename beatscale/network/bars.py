@@ -13,9 +13,9 @@ import numpy as np
 
 from ..core import cpu
 from ..core.arrays import Doubles, Floats
-from ..core.grid import FRAME_RATE
+from ..core.grid import FRAME_RATE, GROUP
 from ..core.options import METERS
-from ..features.beats import BeatInputs
+from ..features.beats import PITCH_CLASSES, BeatInputs
 from ..features.kinds import KINDS
 from ..features.rows import Features, silence_level
 from ._runtime import Workspace
@@ -34,6 +34,9 @@ SUBDIVISION = slice(METER.stop, METER.stop + len(SUBDIVISIONS))
 LEVEL = slice(SUBDIVISION.stop, SUBDIVISION.stop + UNRELATED + 1)
 OUTPUTS = 24
 
+_BLOCK_BEATS = 1024  # that run at once, so that memory does not grow with a long mix
+# Beats that share their local means in csrc/features/beats.c, and how far a beat's inputs look.
+_CHUNK, _INPUT_REACH = 8, 32
 _LONGEST_BEAT = 1.5  # times the one before it; after that comes a pause, which is no part of it
 
 
@@ -57,6 +60,7 @@ class BarNetwork:
         if not graph.on_beats:
             raise ValueError(f"{path}: is no bar network")
         self.kind = KINDS[graph.kind]
+        self._halo = (graph.reach // PITCH_CLASSES // _CHUNK + 1) * _CHUNK + _INPUT_REACH
 
     def run(self, features: Features, times: Doubles) -> Heard:
         """For two or more beats, in seconds. Only the rows around them play a part."""
@@ -64,11 +68,13 @@ class BarNetwork:
         if kind != self.kind:
             raise ValueError(f"the network hears {self.kind.name} rows, and not {kind.name} rows")
         silence = silence_level(features.rows[max(int(starts[0]), 0) : int(starts[-1]) + 1])
-        inputs = BeatInputs(cpu.avx2, kind, features.rows, silence, starts, beat_lengths(starts))
-        workspace = Workspace(self._plan, inputs.groups)
-        workspace.run(cpu.avx2, inputs)
-        logits = np.empty((len(times), OUTPUTS), np.float32)
-        means = np.empty((1, OUTPUTS), np.float32)
-        workspace.read(self._head, 0, 1, logits)
-        workspace.read(self._head, 0, len(times), means)
-        return Heard(logits, means[0].tolist())
+        lengths, logits = beat_lengths(starts), np.empty((len(times), OUTPUTS), np.float32)
+        for start in range(0, len(times), _BLOCK_BEATS):
+            first = max(start - self._halo, 0)
+            seen = slice(first, start + _BLOCK_BEATS + self._halo)
+            inputs = BeatInputs(cpu.avx2, kind, features.rows, silence, starts[seen], lengths[seen])
+            workspace = Workspace(self._plan, inputs.groups)
+            workspace.run(cpu.avx2, inputs)
+            skipped = (start - first) * PITCH_CLASSES // GROUP
+            workspace.read(self._head, skipped, 1, logits[start : start + _BLOCK_BEATS])
+        return Heard(logits, (logits.sum(axis=0) / len(times)).tolist())

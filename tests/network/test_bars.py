@@ -34,6 +34,14 @@ def test_the_runtime_gives_what_torch_gives(song, clean, detector):
     np.testing.assert_allclose(heard.means, heard.logits.mean(axis=0), atol=1e-4)
 
 
+def test_blocks_give_the_same_as_one_pass(clean, detector, monkeypatch):
+    features, network = read_features(clean, detector), installed(detector).bar_network
+    times = np.linspace(0.3, 19, 400)
+    whole = network.run(features, times).logits
+    monkeypatch.setattr(bars, "_BLOCK_BEATS", 96)
+    np.testing.assert_array_equal(network.run(features, times).logits, whole)
+
+
 def level_heard(features, times, detector):
     return np.argmax(installed(detector).bar_network.run(features, times).means[bars.LEVEL])
 
