@@ -4,15 +4,30 @@ import numpy as np
 import pytest
 
 from beatscale.core.grid import FRAME_RATE
+from beatscale.features.kinds import SIDE
+from beatscale.features.rows import Features
 from beatscale.tracking import _kernels
 from beatscale.tracking.onsets import strength_peaks
 from beatscale.tracking.settings import Settings
 from beatscale.tracking.strength import Strength
 
 
-def strength_of(curve, audible=True):
+def strength_of(curve, audible=True, levels=100):
+    rows = np.zeros((len(curve), SIDE.width), np.uint8)
+    rows[:, -1] = levels
+    features = Features(SIDE, rows, 0.0, len(curve) / FRAME_RATE, ())
     logits = np.column_stack([curve, -curve]).astype("f4")
-    return Strength(logits, None, np.broadcast_to(audible, len(curve)).copy(), 0.0, None)
+    return Strength(logits, None, np.broadcast_to(audible, len(curve)).copy(), 0.0, features)
+
+
+@pytest.mark.parametrize(
+    ("before", "at", "after", "count"),
+    [(150, 150, 0, 1), (150, 180, 0, 2), (0, 150, 0, 2), (150, 150, 140, 2)],
+)
+def test_a_last_peak_at_which_the_sound_stops_is_no_onset(before, at, after, count):
+    curve = -np.minimum(np.abs(np.arange(60) - 20), np.abs(np.arange(60) - 40)).astype(float)
+    levels = np.repeat([before, at, after], [40, 1, 19])
+    assert len(strength_peaks(strength_of(curve, levels=levels), 0, 9, Settings()).times) == count
 
 
 def test_peaks_lie_between_frames():

@@ -131,10 +131,6 @@ def test_he_aac_from_fraunhofers_encoder(name):
     assert np.median(np.abs(offsets(by_pbd.beats, by_tbd.beats))) <= 0.005
 
 
-@pytest.mark.xfail(
-    strict=True,
-    reason="the detectors differ by up to 7 ms on the first beats, and only tbd finds the last",
-)
 def test_each_beat_of_he_aac_is_the_same_by_both_detectors():
     by_tbd, by_pbd = by_both_detectors(reference("faults/more/hev2-smpb.m4a"))
     assert np.abs(offsets(by_pbd.beats, by_tbd.beats)).max() <= 0.005
