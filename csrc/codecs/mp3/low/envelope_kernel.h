@@ -100,7 +100,7 @@ BS_VECTOR void BS_V(mp3_add_envelopes)(const mp3_envelope_model *model, const mp
                        sums);
         /* An empty short window may have a huge step, which the model takes for a loud sound. So in
          * short blocks no line is estimated at over a quarter of all the low lines' energy. */
-        float most = jobs[i].plain[IS_SHORT] ? 0 : INFINITY;
+        float most = jobs[i].plain[IS_SHORT] > 0 ? 0 : INFINITY;
         for (int part = 0; part < MP3_LOW_PARTS; part++) most += jobs[i].amounts[part] / 4;
         for (int first = 0; first < BS_ENVELOPE_BANDS; first += VF_LANES) {
             float *own = jobs[i].envelope + first;
