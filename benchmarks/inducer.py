@@ -23,7 +23,7 @@ from beatscale.tracking.settings import Settings
 from beatscale.tracking.strength import Strength, measure_strength
 from training import dataset, scoring
 from training.compare import difference
-from training.evaluate import EXACT, Row
+from training.evaluate import Row, is_exact
 from training.example import Example
 
 from .common import table
@@ -39,7 +39,6 @@ COLUMNS = (
     ("clips", "beats"), ("productions", "beats"), ("songs", "beats"),
     ("productions", "one segment"), ("songs", "one segment"), ("productions", "exact tempo"),
 )  # fmt: skip
-_LEVELS = np.array([1 / 3, 1 / 2, 2 / 3, 1, 3 / 2, 2, 3])
 
 # Each rule's namespace, its name there, and the value that switches it off.
 RULES: dict[str, tuple[dict[str, Any], str, object]] = {
@@ -81,7 +80,7 @@ def _row(index: int, example: Example, strength: Strength, fit: Settings) -> Row
         "source": example.notes["source"],
         "beats": scoring.quick_scores(example, times).mean(),
         "one segment": float(found is not None and len(found.starts) == 1),
-        "exact tempo": float(found is not None and abs(found.tempo / _LEVELS - bpm).min() <= EXACT),
+        "exact tempo": float(found is not None and is_exact(found.tempo, bpm)),
     }
 
 

@@ -48,6 +48,11 @@ def true_meter(positions: np.ndarray) -> int | None:
     return collections.Counter(lengths).most_common(1)[0][0] if lengths else None
 
 
+def is_exact(tempo: float, bpm: float) -> bool:
+    """Whether a tempo is the composer's `bpm`, at some metrical level."""
+    return bool(min(abs(tempo / ratio - bpm) for ratio in _LEVELS) <= EXACT)
+
+
 def _row(example: Example, scores: np.ndarray, **others: float) -> Row:
     figures = dict(zip(_MIR_EVAL, scores.tolist(), strict=True))
     grid = np.nan if np.isnan(scores[3]) else float(min(scores[0], scores[3]) > RIGHT)
@@ -66,7 +71,7 @@ def judge_result(example: Example, result: Result) -> Row:
         meter=right_meter,
         meter_on_beats=right_meter if scores[0] > RIGHT else np.nan,
         seconds=result.duration,
-        exact=float(min(abs(tempo / r - bpm) for r in _LEVELS) <= EXACT) if bpm else np.nan,
+        exact=float(is_exact(tempo, bpm)) if bpm else np.nan,
         confidence=result.confidence,
         bar_confidence=result.bar_confidence,
     )

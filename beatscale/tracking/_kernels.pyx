@@ -6,7 +6,6 @@ one runs.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t
 
 from beatscale.tracking._stages cimport *
